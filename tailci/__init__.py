@@ -1,0 +1,74 @@
+"""Confidence intervals for the tail index of heavy-tailed, right-censored data."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from . import datasets, plot, simulation
+    from ._estimators import point_estimates, posterior, ratio_test, weighted_map
+    from ._extrapolation import exceedance, quantile
+    from ._files import FileSample, read_sample
+    from ._fit_tests import goodness_of_fit, koning_peng
+    from ._intervals import interval, interval_path
+    from ._regression import regression
+    from ._results import (
+        Estimate,
+        Exceedance,
+        Quantile,
+        RatioTest,
+        TailInterval,
+        TailWarning,
+    )
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Estimate",
+    "Exceedance",
+    "FileSample",
+    "Quantile",
+    "RatioTest",
+    "TailInterval",
+    "TailWarning",
+    "datasets",
+    "exceedance",
+    "goodness_of_fit",
+    "interval",
+    "interval_path",
+    "koning_peng",
+    "plot",
+    "point_estimates",
+    "posterior",
+    "quantile",
+    "ratio_test",
+    "read_sample",
+    "regression",
+    "simulation",
+    "weighted_map",
+]
+
+_SUBMODULES = ("datasets", "plot", "simulation")
+_HOMES = (
+    "_results",
+    "_intervals",
+    "_estimators",
+    "_extrapolation",
+    "_fit_tests",
+    "_regression",
+    "_files",
+)
+
+
+def __getattr__(name: str) -> object:
+    # Names load on first use, so that `tailci --help` does not wait for pandas.
+    if name in _SUBMODULES:
+        return _import_module(f".{name}", __name__)
+    if name in __all__:
+        for home in _HOMES:
+            if hasattr(module := _import_module(f".{home}", __name__), name):
+                return globals().setdefault(name, getattr(module, name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,254 @@
+"""The door: turn what the caller passed into clean arrays, or say what is wrong."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import infer_dtype
+
+from ._sample import Array, SortedSample
+
+_NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "empty"}
+_DATES = {"datetime", "datetime64", "date", "period", "time"}
+
+
+def checked_sample(
+    values: Any, observed: Any, censored: Any, nan_policy: str
+) -> SortedSample:
+    """Check the caller's data and sort it."""
+    numbers, flags, complete = checked_columns(values, observed, censored, nan_policy)
+    if not complete.all():
+        numbers, flags = numbers[complete], flags[complete]
+    if numbers.size < 2:
+        raise ValueError(f"At least 2 values are needed; got {numbers.size}.")
+    return SortedSample.of(numbers, flags)
+
+
+def checked_columns(
+    values: Any, observed: Any, censored: Any, nan_policy: str
+) -> tuple[Array, Array, Array]:
+    """Return values, observed flags and which rows have both, in the caller's order."""
+    check_choice("nan_policy", nan_policy, ("raise", "omit"))
+    if observed is not None and censored is not None:
+        raise ValueError("Pass observed= or censored=, not both.")
+    numbers = _as_numbers(_as_series(values, "values"))
+    missing = np.isnan(numbers)
+    flags = np.ones(numbers.size, bool)
+
+    name, status = (
+        ("observed", observed) if censored is None else ("censored", censored)
+    )
+    if status is not None:
+        marks = _as_flags(_as_series(status, name), name)
+        _check_aligned(values, status, name)
+        missing |= np.isnan(marks)
+        flags = marks == (1 if censored is None else 0)
+
+    if nan_policy == "raise" and missing.any():
+        raise ValueError(
+            f"{missing.sum():,} of the {missing.size:,} rows have a missing (NaN, NA "
+            'or masked) entry. Fill them in, or drop them with nan_policy="omit".'
+        )
+    return numbers, flags, ~missing
+
+
+def _as_series(column: Any, name: str) -> pd.Series:
+    if isinstance(column, pd.DataFrame):
+        if column.shape[1] != 1:
+            raise ValueError(
+                f"{name} must be one column, but the DataFrame has {column.shape[1]}: "
+                f"{list(column.columns)}. Select one."
+            )
+        column = column.iloc[:, 0]
+    shape = getattr(column, "shape", ())
+    if isinstance(column, str | bytes) or not (isinstance(column, Sequence) or shape):
+        raise ValueError(
+            f"{name} must be a list, array or Series with one entry a row; "
+            f"got {type(column).__name__}."
+        )
+    if len(shape) > 1 or (
+        isinstance(column, Sequence) and column and np.ndim(column[0])
+    ):
+        raise ValueError(
+            f"{name} must be one-dimensional, not a 2-D array or nested list. "
+            "Select one column."
+        )
+    if np.ma.isMaskedArray(column):
+        series = pd.Series(column.data)
+        return series.astype(object).mask(column.mask) if column.mask.any() else series
+    series = pd.Series(column, copy=False)
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        return series.astype(object)
+    return series
+
+
+def _kind(series: pd.Series) -> str:
+    return infer_dtype(series.dropna() if series.dtype == object else series)
+
+
+def _as_numbers(series: pd.Series) -> Array:
+    kind = _kind(series)
+    if kind.startswith("timedelta"):
+        series = pd.to_timedelta(series) / pd.Timedelta(days=1)
+    elif kind in _DATES:
+        raise ValueError(
+            "values holds dates, which have no tail index. Pass durations instead, "
+            "such as end - start."
+        )
+    elif kind not in _NUMBERS:
+        raise ValueError(
+            f"values must be real numbers, but holds {kind} entries such as "
+            f"{_examples(series)}. Convert them with pandas.to_numeric, or read the "
+            "file with tailci.read_sample."
+        )
+    numbers = series.to_numpy(dtype=float, na_value=np.nan)
+    if infinite := np.count_nonzero(np.isinf(numbers)):
+        raise ValueError(
+            f"{infinite:,} of the values are infinite. Remove them, or enter each at "
+            "its last known value and mark it censored."
+        )
+    return numbers
+
+
+def _as_flags(series: pd.Series, name: str) -> Array:
+    """Return 0, 1 or NaN for each row."""
+    found = series.dropna().unique()
+    if not all(
+        isinstance(flag, numbers.Real | np.bool_) and flag in (0, 1) for flag in found
+    ):
+        raise ValueError(
+            f"{name} must hold only True/False or 1/0; found {_examples(series)}. "
+            f"Say which code you mean, as in {name}=(status == "
+            f"{found.tolist()[-1]!r}) if that one marks the {name} rows."
+        )
+    return series.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _examples(series: pd.Series) -> str:
+    found = series.dropna().head(10_000).astype(object).map(repr).unique()
+    return ", ".join(sorted(found[:6])) + (", ..." if len(found) > 6 else "")
+
+
+def _check_aligned(values: Any, status: Any, name: str) -> None:
+    if len(values) != len(status):
+        raise ValueError(
+            f"values and {name} must have the same length; got {len(values):,} and "
+            f"{len(status):,}."
+        )
+    labelled = all(isinstance(c, pd.Series | pd.DataFrame) for c in (values, status))
+    if labelled and not values.index.equals(status.index):
+        raise ValueError(
+            f"The indexes of values and {name} differ in order or content, so their "
+            "rows cannot be paired. Take both from one DataFrame, or align them with "
+            f"{name}.reindex(values.index)."
+        )
+
+
+def check_choice(name: str, choice: Any, choices: Sequence[str]) -> None:
+    if not isinstance(choice, str) or choice not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(choices)}; got {choice!r}.")
+
+
+def checked_probability(value: Any, name: str = "confidence_level") -> float:
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
+        raise ValueError(
+            f"{name} must lie strictly between 0 and 1, such as 0.95 for 95%; "
+            f"got {value!r}."
+        )
+    return float(value)
+
+
+def checked_ks(k: Any, n: int) -> Array:
+    """Return one k or several as a 1-D integer array."""
+    ks = np.atleast_1d(np.asarray(k))
+    if ks.ndim != 1 or ks.size == 0 or ks.dtype.kind not in "iuf":
+        raise ValueError(f"k must be a whole number or a sequence of them; got {k!r}.")
+    if (fractional := ks != np.round(ks)).any():
+        raise ValueError(
+            "k counts the largest values to use, so it must be a whole number; "
+            f"got {ks[fractional][0]}."
+        )
+    if (outside := (ks < 1) | (ks >= n)).any():
+        raise ValueError(
+            f"k must lie between 1 and n - 1 = {n - 1}; got {ks[outside][0]}."
+        )
+    return ks.astype(np.int64)
+
+
+def path_ks(k: Any, sample: SortedSample) -> Array:
+    """Return the k of a path; by default up to 200 of them, to half the sample."""
+    if k is not None:
+        return checked_ks(k, sample.n)
+    last = max(1, int(sample.positives) // 2)
+    return np.unique(np.geomspace(min(10, last), last, 200).round().astype(np.int64))
+
+
+def checked_k(k: Any, sample: SortedSample, *, need_events: bool = True) -> int:
+    """Return a single k at which the tail holds information."""
+    if np.ndim(k):
+        raise ValueError("k must be a single number here; interval_path takes many.")
+    k = int(checked_ks(k, sample.n)[0])
+    threshold = sample.values[k]
+    if threshold <= 0:
+        raise ValueError(
+            f"The threshold at k = {k} is {threshold:g}, and it must be positive. "
+            f"Choose k below {sample.positives}, the number of positive values."
+        )
+    if sample.logs[0] == sample.logs[k]:
+        raise ValueError(
+            f"The {k + 1} largest values are all equal ({threshold:g}), so they say "
+            "nothing about the tail. Choose a larger k, or use unrounded data."
+        )
+    if need_events and not sample.observed[:k].any():
+        raise ValueError(
+            f"There are no events in the tail: the {k} largest values are all "
+            "censored. Choose a larger k, and check that observed and censored are "
+            "not swapped."
+        )
+    return k
+
+
+def checked_weights(weights: Any, size: int) -> Array:
+    weights = np.asarray(weights, dtype=float)
+    if weights.shape != (size,):
+        raise ValueError(
+            f"weights must have {size} entries, the first for the largest value; "
+            f"got shape {weights.shape}."
+        )
+    if not ((weights >= 0).all() and abs(weights.sum() - 1) < 1e-6):
+        raise ValueError(
+            "weights must be non-negative and sum to 1; divide them by their sum."
+        )
+    return weights
+
+
+def checked_prior(prior: Any) -> tuple[float, float]:
+    if prior is None:
+        return 0.0, 0.0
+    pair = np.asarray(prior)
+    if not (
+        pair.shape == (2,)
+        and pair.dtype.kind in "iuf"
+        and np.all((pair >= 0) & np.isfinite(pair))
+    ):
+        raise ValueError(
+            "prior must be the (shape, rate) of a Gamma law, both finite and "
+            f"non-negative; got {prior!r}."
+        )
+    return float(pair[0]), float(pair[1])
+
+
+def checked_positive(value: Any, name: str) -> float:
+    if not isinstance(value, numbers.Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{name} must be a positive, finite number; got {value!r}.")
+    return float(value)
+
+
+def checked_count(value: Any, name: str) -> int:
+    if not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise ValueError(f"{name} must be a whole number, at least 1; got {value!r}.")
+    return int(value)

@@ -1,0 +1,205 @@
+"""The interval at one k, and the path of intervals along k."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._cautions import cautions, negative_values
+from ._checks import (
+    checked_k,
+    checked_prior,
+    checked_probability,
+    checked_sample,
+    path_ks,
+)
+from ._methods import Method, method_named
+from ._results import Estimate, TailInterval, warn
+from ._sample import SortedSample
+
+
+def interval(
+    values: Any,
+    *,
+    observed: Any = None,
+    censored: Any = None,
+    k: int | None = None,
+    method: str = "corrected",
+    confidence_level: float = 0.95,
+    prior: tuple[float, float] | None = None,
+    nan_policy: str = "raise",
+) -> TailInterval:
+    """Estimate the tail index α, with a confidence interval.
+
+    The tail is taken to fall like a power: P(X > x) is about x^(-α) for large x.
+
+    Parameters
+    ----------
+    values : array_like
+        One number a row: a list, array, Series or one-column DataFrame. Durations are
+        counted in days. Zeros and negative values stay below the threshold.
+    observed, censored : array_like of bool or 0/1, optional
+        Which values are exact, or which are only lower bounds. Give one of the two, or
+        neither for complete data.
+    k : int, optional
+        How many of the largest values to use. Only ``"corrected"`` can choose it.
+    method : str
+        ``"corrected"`` allows for a tail that only approaches a power. The others take
+        the k largest values to be exactly Pareto: ``"normal"``, ``"ml"``, ``"bayes"``,
+        ``"bcl"``, ``"el"``, ``"adjusted_el"`` and, for complete data, ``"tilting"``.
+    confidence_level : float
+        The nominal coverage, between 0 and 1.
+    prior : (float, float), optional
+        For ``"bayes"`` and ``"bcl"``, the shape and rate of a Gamma prior on α. The
+        default is Jeffreys' prior, (0, 0).
+    nan_policy : {"raise", "omit"}
+        Whether a row with a missing entry is an error or is dropped.
+
+    Returns
+    -------
+    TailInterval
+
+    Raises
+    ------
+    ValueError
+        If the input is malformed, or the tail holds no information at this k.
+
+    Warns
+    -----
+    TailWarning
+        If the tail may not be heavy, has few events or many ties, or ends in a pile of
+        equal values that are not marked censored.
+
+    Notes
+    -----
+    Rows must be independent, and censoring independent of the value it hides. No
+    interval keeps its level on every heavy tail: the default fails where the tail
+    nears a power very slowly (log-gamma), or changes beyond the range of the data.
+
+    References
+    ----------
+    Ameraoui, Dupuy and Boukhetala, *Bayesian composite confidence interval for the
+    tail index under randomly right-censored data*, for all methods but ``"corrected"``
+    and ``"adjusted_el"``.
+
+    Examples
+    --------
+    >>> import tailci
+    >>> losses = tailci.datasets.danish()["loss"]
+    >>> fit = tailci.interval(losses, k=100, method="el")
+    >>> round(fit.low, 3), round(fit.estimate, 3), round(fit.high, 3)
+    (1.324, 1.601, 1.909)
+    """
+    sample = checked_sample(values, observed, censored, nan_policy)
+    return fit_sample(sample, k, method, confidence_level, prior)
+
+
+def fit_sample(
+    sample: SortedSample, k: Any, name: str, level: float, prior: Any = None
+) -> TailInterval:
+    """Do the work of :func:`interval` on data that is already checked and sorted."""
+    level = checked_probability(level)
+    method, options = _method_and_options(sample, name, prior)
+    if k is None:
+        if method.choose_k is None:
+            raise ValueError(
+                f'The method "{name}" needs k, the number of largest values to use. '
+                "Leave out the method to get the default interval, which chooses k, "
+                "or compare many k with interval_path."
+            )
+        k = method.choose_k(sample)[0]
+    k = checked_k(k, sample, need_events=not checked_prior(prior)[0])
+
+    answer = method.interval(sample, np.array([k]), level, **options)
+    estimate, low, high = (float(part[0]) for part in answer)
+    if math.isnan(low + high):
+        raise ValueError(f'"{name}" has no answer at k = {k}: {method.no_answer}')
+
+    heavy_tailed, messages = cautions(sample, k, estimate)
+    for message in messages:
+        warn(message)
+    return TailInterval(
+        estimate=estimate,
+        low=low,
+        high=high,
+        gamma=Estimate(*(1 / x if x else math.inf for x in (estimate, high, low))),
+        k=k,
+        threshold=float(sample.values[k]),
+        events=int(sample.observed[:k].sum()),
+        n=sample.n,
+        method=name,
+        confidence_level=level,
+        heavy_tailed=heavy_tailed,
+        warnings=messages,
+    )
+
+
+def interval_path(
+    values: Any,
+    *,
+    observed: Any = None,
+    censored: Any = None,
+    k: Any = None,
+    method: str = "corrected",
+    confidence_level: float = 0.95,
+    prior: tuple[float, float] | None = None,
+    nan_policy: str = "raise",
+) -> pd.DataFrame:
+    """Compute the interval of :func:`interval` at many k.
+
+    Parameters
+    ----------
+    k : sequence of int, optional
+        By default up to 200 values, from 10 to half the number of positive values.
+    values, observed, censored, method, confidence_level, prior, nan_policy
+        As in :func:`interval`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each k, with columns ``k``, ``estimate``, ``low``, ``high``,
+        ``threshold``, ``events`` and ``method``. A k with no answer gives NaN. Each
+        interval holds on its own: they are not a simultaneous band.
+
+    Examples
+    --------
+    >>> import tailci
+    >>> losses = tailci.datasets.danish()["loss"]
+    >>> path = tailci.interval_path(losses, k=[100, 300], method="ml")
+    >>> path[["k", "estimate", "low", "high"]].round(3)
+         k  estimate    low   high
+    0  100     1.601  1.307  1.936
+    1  300     1.431  1.275  1.599
+    """
+    sample = checked_sample(values, observed, censored, nan_policy)
+    level = checked_probability(confidence_level)
+    chosen, options = _method_and_options(sample, method, prior)
+    ks = path_ks(k, sample)
+    for message in negative_values(sample):
+        warn(message)
+    estimate, low, high = chosen.interval(sample, ks, level, **options)
+    return pd.DataFrame(
+        {
+            "k": ks,
+            "estimate": estimate,
+            "low": low,
+            "high": high,
+            "threshold": sample.values[ks],
+            "events": sample.events(ks),
+            "method": method,
+        }
+    )
+
+
+def _method_and_options(
+    sample: SortedSample, name: str, prior: Any
+) -> tuple[Method, dict[str, Any]]:
+    method = method_named(name, censoring=not sample.observed.all())
+    if prior is None:
+        return method, {}
+    if method.posterior is None:
+        raise ValueError(f'"{name}" takes no prior; use method "bayes" or "bcl".')
+    return method, {"prior": checked_prior(prior)}

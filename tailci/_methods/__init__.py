@@ -1,0 +1,60 @@
+"""The table of intervals. To add one, write a module here and list it below."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .._checks import check_choice
+from .._sample import Array, SortedSample
+from . import adjusted_el, bayes, bcl, corrected, el, ml, normal, tilting
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    # (sample, k, level) -> estimate, low, high; NaN at a k with no answer.
+    interval: Callable[..., tuple[Array, Array, Array]]
+    # (sample, k, α) -> the ratio statistic and the weights at each α.
+    ratio: Callable[[SortedSample, int, Array], tuple[Array, Array]] | None = None
+    # (sample, k) -> shape and rate of the posterior under Jeffreys' prior.
+    posterior: Callable[[SortedSample, Array], tuple[Array, Array]] | None = None
+    choose_k: Callable[[SortedSample], Array] | None = None
+    allows_censoring: bool = True
+    no_answer: str = "the values in the tail are too much alike. Choose a larger k."
+
+
+METHODS = {
+    "corrected": Method(
+        "bias-corrected",
+        corrected.interval,
+        choose_k=corrected.choose_k,
+        no_answer=f"it needs k of at least {corrected.SMALLEST_K}, and events spread "
+        'over the tail. Choose a larger k, or the method "ml".',
+    ),
+    "normal": Method("normal approximation", normal.interval),
+    "ml": Method("likelihood ratio", ml.interval, ml.ratio),
+    "bayes": Method("Bayesian", bayes.interval, posterior=bayes.posterior),
+    "bcl": Method("Bayesian composite", bcl.interval, posterior=bcl.posterior),
+    "el": Method("empirical likelihood", el.interval, el.ratio),
+    "tilting": Method(
+        "data tilting", tilting.interval, tilting.ratio, allows_censoring=False
+    ),
+    "adjusted_el": Method(
+        "adjusted empirical likelihood", adjusted_el.interval, adjusted_el.ratio
+    ),
+}
+
+
+def method_named(
+    name: str, *, censoring: bool = False, having: str = "interval"
+) -> Method:
+    """Look up a method among those that offer ``having`` and suit the data."""
+    offered = [key for key, method in METHODS.items() if getattr(method, having)]
+    check_choice("method", name, offered)
+    if censoring and not METHODS[name].allows_censoring:
+        raise ValueError(
+            f'The method "{name}" is for complete data, and some values are censored. '
+            'Use "el", its counterpart under censoring.'
+        )
+    return METHODS[name]

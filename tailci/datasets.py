@@ -1,0 +1,128 @@
+"""The book's data sets. Sources and licences are in ``data/README.md``."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+__all__ = [
+    "DataUnavailableError",
+    "aids",
+    "danish",
+    "disasters",
+    "hurricanes",
+    "liability",
+]
+
+_DISASTERS_FILE = "List_of_disasters_by_cost.html"
+_DISASTERS_URL = (
+    "https://raw.githubusercontent.com/AllenDowney/ProbablyOverthinkingIt/"
+    f"6d357923800aab0f8151f691dac5752a2d021d38/data/{_DISASTERS_FILE}"
+)
+_DISASTERS_SHA256 = "c82827e6165f15d958e9e7c9fc3b7c5f120c6aff1505265ef71f5e886c512e2a"
+
+
+class DataUnavailableError(OSError):
+    """A data set is not on this machine and could not be downloaded."""
+
+
+def _shipped(name: str) -> pd.DataFrame:
+    package = Path(__file__).parent
+    in_wheel, in_checkout = package / "_data", package.parent / "data"
+    return pd.read_csv((in_wheel if in_wheel.is_dir() else in_checkout) / f"{name}.csv")
+
+
+def aids() -> pd.DataFrame:
+    """Survival of 2843 Australians diagnosed with AIDS before July 1991.
+
+    ``days`` runs from diagnosis to death (``dead`` is True) or to the end of
+    observation. The other columns are ``sex``, ``age`` at diagnosis, ``state``,
+    ``transmission`` and the date ``diagnosed``. From the R package MASS.
+    """
+    return _shipped("aids").astype({"dead": bool, "diagnosed": "datetime64[ns]"})
+
+
+def danish() -> pd.DataFrame:
+    """2167 Danish fire losses of 1980 to 1990.
+
+    ``loss`` is in millions of kroner. From the R package evir.
+    """
+    return _shipped("danish")
+
+
+def hurricanes() -> pd.DataFrame:
+    """94 named hurricanes that reached the US mainland from 1950 to 2012.
+
+    ``damage`` is what the storm would have cost in 2014, in millions of dollars;
+    ``name`` and ``year`` identify it. From the R package DAAG.
+    """
+    return _shipped("hurricanes")
+
+
+def liability() -> pd.DataFrame:
+    """1500 US general liability claims, studied by Frees and Valdez.
+
+    ``loss`` is the indemnity in dollars, censored at the policy limit where
+    ``capped`` is True; ``expenses`` is the cost of settling. From the R package evd.
+    """
+    return _shipped("liability").astype({"capped": bool})
+
+
+def disasters() -> pd.DataFrame:
+    """The 122 disasters that cost $1 billion or more, as Wikipedia listed them in 2022.
+
+    ``cost`` is in billions of 2021 dollars, at the low end where a range is given;
+    ``event``, ``type`` and ``year`` describe it. The page is by Wikipedia's
+    contributors, under CC BY-SA 3.0, and is not shipped. It is taken from the folder
+    that ``TAILCI_DATA`` names, then from the cache, and is otherwise downloaded
+    unless ``TAILCI_OFFLINE=1``.
+
+    Raises
+    ------
+    DataUnavailableError
+        If the page is not on this machine and cannot be downloaded.
+    ValueError
+        If the page found is not the expected revision.
+    """
+    page = pd.read_html(_disasters_page(), flavor="lxml", encoding="utf-8")[0]
+    cost, event, kind, year = (page.iloc[:, i].astype(str) for i in (1, 3, 4, 5))
+    table = pd.DataFrame(
+        {
+            "event": event.str.replace(r"\s*\[\w+\]", "", regex=True),
+            "type": kind,
+            "year": year.str[:4].astype(int),
+            "cost": cost.str.extract(r"\$([\d.]+)", expand=False).astype(float),
+        }
+    )
+    return table[table["cost"] >= 1].reset_index(drop=True)
+
+
+def _disasters_page() -> Path:
+    import pooch
+
+    cache = Path(pooch.os_cache("tailci"))
+    for folder in filter(None, [os.environ.get("TAILCI_DATA"), cache]):
+        if (path := Path(folder) / _DISASTERS_FILE).is_file():
+            if pooch.file_hash(str(path)) != _DISASTERS_SHA256:
+                raise ValueError(
+                    f"{path} is not the expected revision: its SHA-256 hash differs. "
+                    f"Remove it, or replace it with {_DISASTERS_URL}"
+                )
+            return path
+
+    remedy = f"Save {_DISASTERS_URL} in a folder, and name that folder in TAILCI_DATA."
+    if os.environ.get("TAILCI_OFFLINE", "0") not in ("", "0"):
+        raise DataUnavailableError(
+            "The disaster list is not on this machine, and TAILCI_OFFLINE forbids "
+            f"the download. {remedy}"
+        )
+    pooch.get_logger().setLevel("WARNING")
+    try:
+        pooch.retrieve(_DISASTERS_URL, _DISASTERS_SHA256, _DISASTERS_FILE, cache)
+    except OSError as error:
+        raise DataUnavailableError(
+            f"The disaster list could not be downloaded. {remedy}"
+        ) from error
+    return cache / _DISASTERS_FILE

@@ -1,0 +1,40 @@
+"""What the paper prints and tailci does not offer, for the replication chapter."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ._methods import Method, el
+from ._profile import bracketed_ends
+from ._roots import chi2_quantile
+from ._sample import Array, SortedSample
+
+__all__ = ["PRINTED_EL"]
+
+
+def _printed_el(
+    sample: SortedSample, k: Array, level: float, *, pooled: bool
+) -> tuple[Array, Array, Array]:
+    """Empirical likelihood for the mean of δ / V, or of p̂ / V if ``pooled``."""
+    answers = np.full((3, len(sample.values), k.size), np.nan)
+    for column, size in enumerate(k):
+        events, excesses = sample.observed[:, :size], sample.excesses(size)
+        rows = events.any(axis=1) & (excesses > 0).all(axis=1)
+        numerator = events.mean(axis=1, keepdims=True) if pooled else events
+        terms = numerator[rows] / excesses[rows]
+        mean = terms.mean(axis=1, keepdims=True)
+        ends = bracketed_ends(
+            el.statistic, terms, mean + 0 * terms, chi2_quantile(level)
+        )
+        answers[:, rows, column] = np.hstack([mean, mean * ends]).T
+    return answers[0], answers[1], answers[2]
+
+
+#: The two readings of the paper's printed constraint, as ``methods`` for
+#: :func:`tailci.simulation.coverage_study`. Neither is a valid interval.
+PRINTED_EL = {
+    "printed, δ/V": Method("printed constraint", partial(_printed_el, pooled=False)),
+    "printed, p/V": Method("printed constraint", partial(_printed_el, pooled=True)),
+}

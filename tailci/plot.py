@@ -1,0 +1,267 @@
+"""Diagnostic plots. Each function draws on ``ax``, or on a new figure, and returns it.
+
+Use ``matplotlib.pyplot.style.use(tailci.plot.STYLE)`` for the look of the book.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ._checks import checked_k, checked_probability, checked_sample
+from ._estimators import point_estimates, ratio_test
+from ._fit_tests import KONING_PENG_CRITICAL
+from ._fit_tests import goodness_of_fit as _goodness_of_fit
+from ._fit_tests import koning_peng as _koning_peng
+from ._intervals import interval_path
+from ._results import percent
+from ._roots import chi2_quantile
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = [
+    "COLORS",
+    "STYLE",
+    "coverage",
+    "goodness_of_fit",
+    "intervals",
+    "koning_peng",
+    "lengths",
+    "pareto_qq",
+    "path",
+    "ratio_curves",
+    "uncensored_share",
+]
+
+#: The colour of each method, from Okabe and Ito's colour-blind-safe palette.
+COLORS = {
+    "corrected": "#000000",
+    "normal": "#E69F00",
+    "ml": "#0072B2",
+    "bayes": "#009E73",
+    "bcl": "#D55E00",
+    "el": "#CC79A7",
+    "tilting": "#56B4E9",
+    "adjusted_el": "#882255",
+}
+_DASHES = {"normal": "--", "bayes": "--", "bcl": "-.", "adjusted_el": ":"}
+_DATA = "#332288"
+_GUIDE: dict[str, Any] = {"color": "0.4", "linestyle": ":", "linewidth": 1.2}
+
+#: Matplotlib settings. The colour cycle avoids the colours of the methods.
+STYLE: dict[str, Any] = {
+    "axes.prop_cycle": "cycler(color=['332288', '44AA99', '999933', 'CC6677', 'gray'])",
+    "axes.grid": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": "medium",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 110,
+    "figure.facecolor": "white",
+    "figure.figsize": (7, 3.6),
+    "grid.color": "0.92",
+    "axes.axisbelow": True,
+    "legend.edgecolor": "none",
+    "legend.fontsize": "small",
+}
+
+_K_LABEL = "k, the number of largest values used"
+
+
+def _axes(ax: Axes | None, **labels: Any) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        with plt.style.context(STYLE):
+            ax = plt.subplots()[1]
+    ax.set(**labels)
+    return ax
+
+
+def _line(ax: Axes, x: Any, y: Any, method: Any) -> Any:
+    """Draw one method's curve in its own style, and return the colour."""
+    style: dict[str, Any] = {
+        "color": COLORS.get(method),
+        "ls": _DASHES.get(method, "-"),
+    }
+    return ax.plot(x, y, label=method, **style)[0].get_color()
+
+
+def _by_method(table: pd.DataFrame) -> Iterable[tuple[Any, pd.DataFrame]]:
+    for method, rows in table.groupby("method", sort=False):
+        yield method, rows.sort_values("k")
+
+
+def path(
+    table: pd.DataFrame, *, chosen_k: int | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw the estimate and its band against k.
+
+    ``table`` is the result of :func:`tailci.interval_path`, or several concatenated.
+    ``chosen_k`` is marked with a vertical line. A band that is unbounded, or far wider
+    at a few k than at the rest, runs off the top.
+    """
+    ax = _axes(ax, xlabel=_K_LABEL, ylabel="tail index α")
+    highs = table["high"][np.isfinite(table["high"])]
+    top = min(highs.max(), 1.5 * highs.quantile(0.75)) if len(highs) else np.nan
+    top = np.nanmax([top, table["estimate"].quantile(0.95), 1e-9]) * 1.05
+    for method, rows in _by_method(table):
+        color = _line(ax, rows["k"], rows["estimate"], method)
+        high = rows["high"].clip(upper=100 * top)
+        ax.fill_between(rows["k"], rows["low"], high, color=color, alpha=0.15, lw=0)
+    if chosen_k is not None:
+        ax.axvline(chosen_k, label=f"k = {chosen_k:,}", **_GUIDE)
+    ax.set_ylim(max(ax.get_ylim()[0], 0), top)
+    ax.legend()
+    return ax
+
+
+def intervals(fits: Iterable[Any], *, ax: Axes | None = None) -> Axes:
+    """Draw results of :func:`tailci.interval` as bars, one below the other."""
+    ax = _axes(ax, xlabel="tail index α")
+    fits = list(fits)
+    edge = 1.1 * max(x for f in fits for x in (f.estimate, f.high) if np.isfinite(x))
+    for row, fit in enumerate(fits):
+        color = COLORS[fit.method]
+        ax.plot([fit.low, min(fit.high, edge)], [row, row], color=color, linewidth=2.5)
+        ax.plot(fit.estimate, row, "o", color=color)
+        if fit.high > edge:
+            ax.plot(edge, row, ">", color=color)
+    ax.set_yticks(range(len(fits)), [f"{fit.method}, k = {fit.k:,}" for fit in fits])
+    ax.set_ylim(len(fits) - 0.5, -0.5)
+    return ax
+
+
+def lengths(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
+    """Draw interval length against k, a curve for each method.
+
+    ``table`` holds paths as in :func:`path`, or is a coverage study, whose mean lengths
+    get a band of two Monte Carlo standard errors.
+    """
+    if "mean_length" in table:
+        return _banded(table, "mean_length", "length_se", ax, ylabel="mean length")
+    ax = _axes(ax, xlabel=_K_LABEL, ylabel="length of the interval")
+    for method, rows in _by_method(table):
+        _line(ax, rows["k"], rows["high"] - rows["low"], method)
+    ax.legend()
+    return ax
+
+
+def coverage(
+    study: pd.DataFrame, *, confidence_level: float = 0.95, ax: Axes | None = None
+) -> Axes:
+    """Draw a study's coverage against k, within two Monte Carlo standard errors."""
+    ax = _banded(study, "coverage", "coverage_se", ax, ylabel="coverage")
+    ax.axhline(confidence_level, **_GUIDE)
+    return ax
+
+
+def _banded(
+    study: pd.DataFrame, mean: str, error: str, ax: Axes | None, ylabel: str
+) -> Axes:
+    ax = _axes(ax, xlabel=_K_LABEL, ylabel=ylabel)
+    for method, rows in _by_method(study):
+        color = _line(ax, rows["k"], rows[mean], method)
+        low, high = rows[mean] - 2 * rows[error], rows[mean] + 2 * rows[error]
+        ax.fill_between(rows["k"], low, high, color=color, alpha=0.2, lw=0)
+    ax.legend()
+    return ax
+
+
+def pareto_qq(
+    values: Any,
+    *,
+    observed: Any = None,
+    censored: Any = None,
+    k: int | None = None,
+    nan_policy: str = "raise",
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot the positive events, on a log scale, against -log of their survival.
+
+    A Pareto tail is a straight line of slope 1/α. The survival is Kaplan and Meier's,
+    taken halfway down each step. With ``k``, the fitted Pareto line is drawn from the
+    threshold. Large samples are thinned, except near the top.
+    """
+    sample = checked_sample(values, observed, censored, nan_policy)
+    ax = _axes(
+        ax, xlabel="−log(probability of exceeding)", ylabel="value", yscale="log"
+    )
+    after = sample.kaplan_meier()[0]
+    rarity = -np.log((after + np.append(after[1:], 1)) / 2)
+    shown = np.flatnonzero(sample.observed & (sample.values > 0))
+    if shown.size > 3000:
+        shown = shown[np.unique(np.geomspace(1, shown.size, 2000).astype(int)) - 1]
+    ax.plot(rarity[shown], sample.values[shown], ".", color=_DATA, markersize=4)
+    if k is not None:
+        k = checked_k(k, sample)
+        alpha = sample.mle(np.array([k]))[0]
+        ends = np.array([-np.log(after[k]), rarity[0]])
+        fitted = sample.values[k] * np.exp((ends - ends[0]) / alpha)
+        ax.plot(ends, fitted, color=COLORS["ml"], label=f"Pareto fit, α = {alpha:.2f}")
+        ax.axhline(sample.values[k], label=f"threshold at k = {k:,}", **_GUIDE)
+        ax.legend(loc="lower right")
+    return ax
+
+
+def koning_peng(values: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+    """Draw :func:`tailci.koning_peng`, which takes the ``options``, against k."""
+    table = _koning_peng(values, **options)
+    ax = _axes(ax, xlabel=_K_LABEL, ylabel="Koning–Peng statistic")
+    ax.plot(table["k"], table["statistic"], color=_DATA)
+    ax.axhline(KONING_PENG_CRITICAL, label="5% critical value", **_GUIDE)
+    ax.legend()
+    return ax
+
+
+def goodness_of_fit(values: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+    """Draw the p-value of :func:`tailci.goodness_of_fit`, given its ``options``."""
+    table = _goodness_of_fit(values, **options)
+    ax = _axes(
+        ax, xlabel=_K_LABEL, ylabel="p-value of a Pareto tail", ylim=(-0.02, 1.02)
+    )
+    ax.plot(table["k"], table["pvalue"], color=_DATA)
+    ax.axhline(0.05, label="5%", **_GUIDE)
+    ax.legend()
+    return ax
+
+
+def uncensored_share(values: Any, *, ax: Axes | None = None, **options: Any) -> Axes:
+    """Draw the share from :func:`tailci.point_estimates`, given its ``options``."""
+    table = point_estimates(values, **options)
+    ax = _axes(ax, xlabel=_K_LABEL, ylabel="uncensored share", ylim=(0, 1.02))
+    ax.plot(table["k"], table["uncensored_share"], color=_DATA)
+    return ax
+
+
+def ratio_curves(
+    values: Any,
+    *,
+    k: int,
+    methods: Iterable[str] = ("ml", "el"),
+    confidence_level: float = 0.95,
+    ax: Axes | None = None,
+    **options: Any,
+) -> Axes:
+    """Draw :func:`tailci.ratio_test`, which takes the ``options``, against α.
+
+    Each interval is where its curve lies below the dotted line.
+    """
+    q = chi2_quantile(checked_probability(confidence_level))
+    wide = 1 - (1 - confidence_level) / 200
+    span = interval_path(values, k=k, method="ml", confidence_level=wide, **options)
+    alpha = np.linspace(span["low"][0], span["high"][0], 200)
+    curves = {
+        method: ratio_test(values, k=k, alpha=alpha, method=method, **options).statistic
+        for method in ([methods] if isinstance(methods, str) else methods)
+    }
+    ax = _axes(ax, xlabel="tail index α", ylabel="ratio statistic", ylim=(0, 2.5 * q))
+    for method, statistic in curves.items():
+        _line(ax, alpha, statistic, method)
+    ax.axhline(q, label=f"{percent(confidence_level)} point of χ²₁", **_GUIDE)
+    ax.legend()
+    return ax
