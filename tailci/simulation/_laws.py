@@ -1,0 +1,267 @@
+"""Laws to draw from. Draws are logs, since a very heavy tail overflows a float.
+
+The laws here are built from module-level functions, so that any executor can pickle
+them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy import special
+
+from .._checks import checked_count, checked_positive, checked_probability
+from .._sample import Array
+
+Shape = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Law:
+    """A law on the positive numbers, with its tail index.
+
+    Attributes
+    ----------
+    name : str
+        A label for tables and plots.
+    alpha : float
+        The true tail index; infinite for a tail lighter than any power.
+    draw_log : callable
+        ``draw_log(rng, shape)`` returns the logarithms of independent draws.
+    survival : callable, optional
+        ``survival(x)`` returns P(X > x). Only :meth:`quantile` needs it.
+    """
+
+    name: str
+    alpha: float
+    draw_log: Callable[[Generator, Shape], Array] = field(repr=False)
+    survival: Callable[[Any], Any] | None = field(default=None, repr=False)
+
+    def quantile(self, probability: float) -> float:
+        """Return the value that is not exceeded with the given probability."""
+        from scipy.optimize import brentq
+
+        tail = 1 - checked_probability(probability, "probability")
+        if (survival := self.survival) is None:
+            raise ValueError(f"The law {self.name} was given no survival function.")
+        with np.errstate(over="ignore", divide="ignore"):
+            return math.exp(brentq(lambda t: survival(np.exp(t)) - tail, -700, 700))
+
+
+def _bound(name: str, alpha: float, draw: Any, survival: Any, *parameters: Any) -> Law:
+    return Law(name, alpha, partial(draw, *parameters), partial(survival, *parameters))
+
+
+def pareto(alpha: float) -> Law:
+    """The Pareto law: P(X > x) = x^(-α) for x ≥ 1."""
+    checked_positive(alpha, "alpha")
+    return _bound(f"Pareto({alpha:g})", alpha, _pareto_draw, _pareto_survival, alpha)
+
+
+def _pareto_draw(alpha: float, rng: Generator, shape: Shape) -> Array:
+    return rng.standard_exponential(shape) / alpha
+
+
+def _pareto_survival(alpha: float, x: Array) -> Array:
+    return np.maximum(x, 1.0) ** -alpha
+
+
+def burr(alpha: float, rho: float, *, scale: float = 1.0) -> Law:
+    """The Burr law: P(X > x) = (1 + (x/scale)^(-ρα))^(1/ρ), with second order ρ < 0."""
+    checked_positive(-rho, "-rho")
+    return _burr(f"Burr({alpha:g}, ρ={rho:g})", alpha, rho, scale)
+
+
+def lomax(alpha: float) -> Law:
+    """The generalised Pareto law of Example 1: P(X > x) = (1 + x/α)^(-α)."""
+    checked_positive(alpha, "alpha")
+    return _burr(f"Lomax({alpha:g})", alpha, -1 / alpha, alpha)
+
+
+def log_logistic(alpha: float, *, scale: float = 1.0) -> Law:
+    """The log-logistic law of Example 2: P(X > x) = 1 / (1 + (x/scale)^α)."""
+    return _burr(f"log-logistic({alpha:g})", alpha, -1, scale)
+
+
+def _burr(name: str, alpha: float, rho: float, scale: float) -> Law:
+    checked_positive(alpha, "alpha"), checked_positive(scale, "scale")
+    return _bound(name, alpha, _burr_draw, _burr_survival, -rho * alpha, rho, scale)
+
+
+def _burr_draw(
+    power: float, rho: float, scale: float, rng: Generator, shape: Shape
+) -> Array:
+    e = -rho * rng.standard_exponential(shape)
+    return np.log(scale) + (e + np.log(-np.expm1(-e))) / power
+
+
+def _burr_survival(power: float, rho: float, scale: float, x: Array) -> Array:
+    return (1 + (x / scale) ** power) ** (1 / rho)
+
+
+def frechet(alpha: float, *, scale: float = 1.0) -> Law:
+    """The Fréchet law: P(X ≤ x) = exp(-(x/scale)^(-α))."""
+    checked_positive(alpha, "alpha"), checked_positive(scale, "scale")
+    name = f"Fréchet({alpha:g})"
+    return _bound(name, alpha, _frechet_draw, _frechet_survival, alpha, scale)
+
+
+def _frechet_draw(alpha: float, scale: float, rng: Generator, shape: Shape) -> Array:
+    return np.log(scale) - np.log(rng.standard_exponential(shape)) / alpha
+
+
+def _frechet_survival(alpha: float, scale: float, x: Array) -> Array:
+    return -np.expm1(-((x / scale) ** -alpha))
+
+
+def abs_student(alpha: float) -> Law:
+    """The absolute value of Student's t with α degrees of freedom."""
+    checked_positive(alpha, "alpha")
+    return _bound(f"|t({alpha:g})|", alpha, _student_draw, _student_survival, alpha)
+
+
+def _student_draw(alpha: float, rng: Generator, shape: Shape) -> Array:
+    return np.log(np.abs(rng.standard_t(alpha, shape)))
+
+
+def _student_survival(alpha: float, x: Array) -> Array:
+    return 2 * special.stdtr(alpha, -x)
+
+
+def log_gamma(alpha: float, shape: float) -> Law:
+    """The law of exp(G), where G is Gamma with this shape and rate α.
+
+    Its tail nears a power only logarithmically, which defeats every interval here.
+    """
+    checked_positive(alpha, "alpha"), checked_positive(shape, "shape")
+    name = f"log-gamma({alpha:g}, shape={shape:g})"
+    return _bound(name, alpha, _log_gamma_draw, _log_gamma_survival, alpha, shape)
+
+
+def _log_gamma_draw(alpha: float, order: float, rng: Generator, shape: Shape) -> Array:
+    return rng.gamma(order, 1 / alpha, shape)
+
+
+def _log_gamma_survival(alpha: float, order: float, x: Array) -> Array:
+    return special.gammaincc(order, alpha * np.log(np.maximum(x, 1.0)))
+
+
+def from_scipy(distribution: Any, alpha: float = math.inf) -> Law:
+    """Wrap a frozen ``scipy.stats`` law on the positive numbers, of tail index α."""
+    if distribution.support()[0] < 0:
+        raise ValueError("The distribution must not take negative values.")
+    draw_log = partial(_scipy_draw, distribution)
+    return Law(distribution.dist.name, alpha, draw_log, distribution.sf)
+
+
+def _scipy_draw(distribution: Any, rng: Generator, shape: Shape) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(distribution.rvs(size=shape, random_state=rng))
+
+
+def spliced(body: Law, *, tail_share: float, alpha: float) -> Law:
+    """The law ``body``, with its top ``tail_share`` replaced by a Pareto tail."""
+    checked_positive(alpha, "alpha")
+    join = body.quantile(1 - checked_probability(tail_share, "tail_share"))
+    name = f"{body.name}, top {tail_share:.0%} Pareto({alpha:g})"
+    return _bound(name, alpha, _spliced_draw, _spliced_survival, body, join, alpha)
+
+
+def _spliced_draw(
+    body: Law, join: float, alpha: float, rng: Generator, shape: Shape
+) -> Array:
+    logs = body.draw_log(rng, shape)
+    tail = np.log(join) + _pareto_draw(alpha, rng, shape)
+    return np.where(logs > np.log(join), tail, logs)
+
+
+def _spliced_survival(body: Any, join: float, alpha: float, x: Array) -> Array:
+    return body.survival(np.minimum(x, join)) * _pareto_survival(alpha, x / join)
+
+
+def mixture(first: Law, second: Law, *, first_share: float) -> Law:
+    """Draw from ``first`` with probability ``first_share``, else from ``second``."""
+    checked_probability(first_share, "first_share")
+    name = f"{first_share:.0%} {first.name} + {second.name}"
+    parts = first, second, first_share
+    known = first.survival and second.survival
+    return Law(
+        name,
+        min(first.alpha, second.alpha),
+        partial(_mixture_draw, *parts),
+        partial(_mixture_survival, *parts) if known else None,
+    )
+
+
+def _mixture_draw(
+    first: Law, second: Law, share: float, rng: Generator, shape: Shape
+) -> Array:
+    from_first = rng.random(shape) < share
+    return np.where(from_first, first.draw_log(rng, shape), second.draw_log(rng, shape))
+
+
+def _mixture_survival(first: Any, second: Any, share: float, x: Array) -> Array:
+    return share * first.survival(x) + (1 - share) * second.survival(x)
+
+
+def policy_limits(limits: Sequence[float]) -> Law:
+    """Censoring at one of a few equally likely limits; ``math.inf`` is no limit."""
+    if not (len(limits) and all(limit > 0 for limit in limits)):
+        raise ValueError(f"limits must be positive numbers; got {limits!r}.")
+    return Law("policy limits", math.inf, partial(_limits_draw, np.log(limits)))
+
+
+def _limits_draw(log_limits: Array, rng: Generator, shape: Shape) -> Array:
+    return rng.choice(log_limits, shape)
+
+
+def draw(
+    law: Law,
+    *,
+    n: int,
+    censoring: Law | None = None,
+    samples: int | None = None,
+    rng: Any = None,
+) -> tuple[Array, Array]:
+    """Draw n values from ``law``, each censored by an independent draw.
+
+    Parameters
+    ----------
+    law, censoring : Law
+        The laws of X and of the censoring value. Without one, the data are complete.
+    n : int
+        The sample size.
+    samples : int, optional
+        If given, the arrays have a row for each of this many samples.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator.
+
+    Returns
+    -------
+    values, observed : numpy.ndarray
+        The smaller of the two draws, and whether it is X.
+
+    Examples
+    --------
+    >>> values, observed = draw(pareto(1.5), n=100, censoring=frechet(0.5), rng=0)
+    >>> values.shape, observed.dtype.name
+    ((100,), 'bool')
+    """
+    rng = np.random.default_rng(rng)
+    shape: Shape = (checked_count(n, "n"),)
+    if samples is not None:
+        shape = (checked_count(samples, "samples"), *shape)
+    logs = law.draw_log(rng, shape)
+    if np.shape(logs) != shape or np.isnan(logs).any():
+        raise ValueError(f"draw_log of {law.name} must give {shape} numbers, no NaN.")
+    limits = censoring.draw_log(rng, shape) if censoring else np.inf
+    smaller = np.minimum(logs, limits)
+    if smaller.max() > np.log(np.finfo(float).max):
+        raise ValueError(f"Draws from {law.name} overflow a float; use a larger index.")
+    return np.exp(smaller), logs <= limits

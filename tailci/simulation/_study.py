@@ -1,0 +1,211 @@
+"""The coverage study: draw in seeded batches, spread them over workers, tally."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from .._checks import checked_count, checked_ks, checked_probability
+from .._methods import Method, method_named
+from .._sample import Array, SortedSample, at
+from ._laws import Law, draw
+from ._tally import Tally
+
+# Batch sizes depend on the study alone, never on the workers: that and a seed for each
+# batch make the results the same everywhere.
+_VALUES_PER_BATCH = 200_000
+_INTERVALS_PER_BATCH = 30_000
+_BATCHES_IN_FLIGHT = 256
+
+
+def coverage_study(
+    law: Law,
+    *,
+    n: int,
+    censoring: Law | None = None,
+    methods: str | Iterable[str] | Mapping[str, Any] = "corrected",
+    k: Any = None,
+    samples: int = 1000,
+    confidence_level: float = 0.95,
+    rng: Any = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Measure how often intervals cover the true tail index, and how long they are.
+
+    Parameters
+    ----------
+    law, n, censoring
+        What to draw, as in :func:`draw`.
+    methods : str, list of str, or dict
+        Names that :func:`tailci.interval` accepts. To study your own interval, pass a
+        dict from labels to names or functions. A function is called as
+        ``f(values, observed=, k=, confidence_level=)`` and returns ``(low, high)`` or
+        a result with those attributes; a ``ValueError`` or a NaN counts as a failure.
+    k : int or sequence of int, optional
+        Without it, each method chooses its own k in each sample.
+    samples : int
+        How many samples to draw. Every method and k sees the same ones.
+    confidence_level : float
+        The nominal coverage.
+    rng : int or numpy.random.Generator, optional
+        A seed gives the same results with any ``workers`` or ``executor``.
+    workers : int, optional
+        How many local processes to use; by default one for each core.
+    executor : concurrent.futures.Executor, optional
+        Run here instead, for example on Dask's ``client.get_executor()``.
+    progress : bool
+        Whether to show a progress bar on standard error.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ``method`` and ``k``. ``coverage`` and ``too_low`` (the interval
+        lies wholly below α) are shares of all ``samples``, so each of the ``failures``
+        counts as a miss. ``mean_length``, ``median_length`` (to within 2%),
+        ``mean_estimate``, ``mean_k`` and ``uncensored_share`` describe the samples
+        with an answer. ``coverage_se`` and ``length_se`` are Monte Carlo standard
+        errors.
+
+    Examples
+    --------
+    >>> from tailci.simulation import pareto
+    >>> study = coverage_study(
+    ...     pareto(2), n=200, methods="ml", k=[20, 80], rng=0, workers=1, progress=False
+    ... )
+    >>> bool((abs(study.coverage - 0.95) < 3 * study.coverage_se).all())
+    True
+    """
+    if not 0 < law.alpha < math.inf:
+        raise ValueError(f"The law {law.name} has no finite tail index to cover.")
+    if workers is not None and executor is not None:
+        raise ValueError("Pass workers= or executor=, not both.")
+    ks = None if k is None else checked_ks(k, checked_count(n, "n"))
+    intervals = _resolved(methods, censoring is not None, ks is not None)
+    level = checked_probability(confidence_level)
+    seed = int(np.random.default_rng(rng).integers(2**63))
+    design = _Design(law, censoring, checked_count(n, "n"), intervals, ks, level, seed)
+
+    labels = [None] if ks is None else ks.tolist()
+    rows = pd.DataFrame(
+        [(name, k) for name in intervals for k in labels], columns=["method", "k"]
+    )
+    size = max(1, min(_VALUES_PER_BATCH // n, _INTERVALS_PER_BATCH // len(labels), 250))
+    starts = range(0, checked_count(samples, "samples"), size)
+    batches = ((i, min(size, samples - start)) for i, start in enumerate(starts))
+
+    tally = Tally(law.alpha, len(rows))
+    with tqdm(total=samples, unit="sample", disable=not progress) as bar:
+        for outcomes in _in_order(design.run, batches, workers, executor):
+            tally.add(outcomes)
+            bar.update(outcomes.shape[1])
+    return rows.assign(**tally.summary())
+
+
+def _resolved(methods: Any, censoring: bool, has_k: bool) -> dict[str, Any]:
+    if isinstance(methods, str) or callable(methods):
+        methods = [methods]
+    if not isinstance(methods, Mapping):
+        methods = {getattr(method, "__name__", method): method for method in methods}
+    if not methods:
+        raise ValueError("methods is empty; name at least one.")
+    resolved = {}
+    for label, method in methods.items():
+        if not (callable(method) or isinstance(method, Method)):
+            method = method_named(method, censoring=censoring)
+        if isinstance(method, Method) and not (has_k or method.choose_k):
+            raise ValueError(f'The method "{label}" needs k, one value or several.')
+        resolved[label] = method
+    return resolved
+
+
+@dataclass(frozen=True)
+class _Design:
+    law: Law
+    censoring: Law | None
+    n: int
+    intervals: dict[str, Any]
+    k: Array | None
+    level: float
+    seed: int
+
+    def run(self, batch: int, size: int) -> Array:
+        """Return estimate, low, high, k and events, by sample and interval."""
+        rng = np.random.default_rng([self.seed, batch])
+        values, observed = draw(
+            self.law, n=self.n, censoring=self.censoring, samples=size, rng=rng
+        )
+        sample = SortedSample.of(values, observed)
+        events = np.cumsum(sample.observed, axis=-1)
+        columns = []
+        for method in self.intervals.values():
+            if isinstance(method, Method):
+                k = method.choose_k(sample) if self.k is None else self.k  # type: ignore[misc]
+                *answer, k = np.broadcast_arrays(
+                    *method.interval(sample, k, self.level), k
+                )
+            else:
+                *answer, k = self._run_function(method, values, observed)
+            counted = at(events, np.nan_to_num(k, nan=1).astype(int) - 1)
+            columns.append(np.stack([*answer, k, counted]))
+        return np.concatenate(columns, axis=-1)
+
+    def _run_function(self, function: Any, values: Array, observed: Array) -> Array:
+        ks = [None] if self.k is None else self.k.tolist()
+        answers = np.full((4, len(values), len(ks)), np.nan)
+        for row, column in np.ndindex(answers.shape[1:]):
+            try:
+                fit = function(
+                    values[row].copy(),
+                    observed=observed[row].copy(),
+                    k=ks[column],
+                    confidence_level=self.level,
+                )
+            except ValueError:
+                continue
+            low, high = (fit.low, fit.high) if hasattr(fit, "low") else fit
+            estimate, k = getattr(fit, "estimate", None), getattr(fit, "k", ks[column])
+            answers[:, row, column] = np.array([estimate, low, high, k], dtype=float)
+        return answers
+
+
+def _in_order(
+    run: Callable[[int, int], Array],
+    batches: Iterable[tuple[int, int]],
+    workers: int | None,
+    executor: Executor | None,
+) -> Iterator[Array]:
+    """Yield each batch's outcome in order, with a bounded number under way."""
+    window = _BATCHES_IN_FLIGHT
+    if executor is None:
+        if workers is not None and checked_count(workers, "workers") == 1:
+            yield from (run(*batch) for batch in batches)
+            return
+        # Unlike the standard pool, loky takes functions defined in a notebook and
+        # needs no __main__ guard in a script.
+        import loky
+
+        workers = workers or loky.cpu_count()
+        executor = loky.get_reusable_executor(workers, env={"OMP_NUM_THREADS": "1"})
+        window = 2 * workers
+
+    pending: deque[Future[Array]] = deque()
+    try:
+        for batch in batches:
+            pending.append(executor.submit(run, *batch))
+            while pending and (len(pending) > window or pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
