@@ -1,0 +1,252 @@
+"""The public reader, which puts the steps together and accounts for every row."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import check_choice
+from .._sample import Array
+from . import columns, numbers, totals
+from .source import as_utf8, decompressed, read_bytes
+from .table import Table, header_row, key, numeric_columns, text_table, workbook_table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FileSample:
+    """What :func:`read_sample` read from a file. Printing it gives the account.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        The numbers, in the file's order.
+    observed : numpy.ndarray of bool
+        False where a value is censored.
+    column : str
+        The name of the column of values.
+    skipped : int
+        How many rows were left out because their value is empty.
+    notes : tuple of str
+        What else was left out or assumed.
+    sha256 : str
+        The hash of the input as it was given.
+    """
+
+    values: Array
+    observed: Array
+    column: str
+    skipped: int
+    notes: tuple[str, ...]
+    sha256: str
+
+    def __repr__(self) -> str:
+        rows, events = self.values.size, int(self.observed.sum())
+        counts = (
+            f"Read {rows:,} rows from column {self.column!r}: {events:,} events, "
+            f"{rows - events:,} censored."
+        )
+        return "\n".join([counts, *self.notes])
+
+
+def read_sample(
+    source: Any,
+    *,
+    value: str | None = None,
+    observed: str | None = None,
+    censored: str | None = None,
+    where: str | Iterable[str] | Mapping[str, Any] = (),
+    sheet: str | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    keep_totals: bool = False,
+) -> FileSample:
+    """Read values and censoring flags from CSV, TSV, gzip or xlsx, like the command.
+
+    The layout is detected, and names and labels match whatever their case and spacing.
+    Error messages name the command's options; the arguments here have the same names.
+
+    Parameters
+    ----------
+    source : path or open file
+        At most 1 GiB after decompression. ``"-"`` is standard input.
+    value : str, optional
+        The column of values, if several hold numbers. Without a header, columns are
+        named ``"1"``, ``"2"`` and so on.
+    observed, censored : str, optional
+        ``"COL"`` for a column of 0/1, true/false or yes/no; or ``"COL=LABEL"``.
+    where : str, list of str, or dict, optional
+        Keep the rows that meet every ``"COL=VALUE"``.
+    sheet : str, optional
+        The name of a workbook's sheet; by default the first that is not empty.
+    decimal, delimiter, encoding : str, optional
+        Settle what the file leaves ambiguous.
+    keep_totals : bool
+        Read rows that look like totals as data.
+
+    Raises
+    ------
+    ValueError
+        If the file is ambiguous or a cell cannot be read, naming the row.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> import io
+    >>> file = io.StringIO("Paid;Status\\n1.200,50 €;closed\\n980,00 €;OPEN\\n")
+    >>> sample = read_sample(file, value="paid", censored="status=open")
+    >>> sample
+    Read 2 rows from column 'Paid': 1 events, 1 censored.
+    >>> sample.values.tolist()
+    [1200.5, 980.0]
+    """
+    if observed is not None and censored is not None:
+        raise ValueError("Name an observed column or a censored column, not both.")
+    status = observed if censored is None else censored
+    if not isinstance(status, str | None) or not isinstance(value, str | None):
+        raise ValueError("value, observed and censored must be names of columns.")
+    if isinstance(where, Mapping):
+        where = [f"{name}={label}" for name, label in where.items()]
+    filters = [where] if isinstance(where, str) else list(where)
+    requests = [text for text in (value, status, *filters) if text is not None]
+    if decimal is not None:
+        check_choice("decimal", decimal, (".", ","))
+
+    notes: list[str] = []
+    content = read_bytes(source)
+    sha256 = hashlib.sha256(content).hexdigest()
+    table = _table(
+        decompressed(content), requests, sheet, delimiter, decimal, encoding, notes
+    )
+    del content
+    try:
+        names, start = _column_names(table, requests, notes)
+        conditions = [columns.choose(names, text) for text in filters]
+        flag = None if status is None else columns.choose(names, status)
+        others = [*conditions, *([flag] if flag else [])]
+        chosen = _value_column(table, names, start, value, others)
+    except ValueError as error:
+        raise ValueError(" ".join([str(error), *notes])) from None
+    if any(condition.label is None for condition in conditions):
+        raise ValueError("--where takes COL=VALUE.")
+
+    cells = _cells(table, start, len(names), {c.column for c in (chosen, *others)})
+    values, unreadable = numbers.parse(
+        cells[chosen.column], decimal, semicolons=table.delimiter == ";"
+    )
+    selected = np.ones(len(cells), bool)
+    for condition in conditions:
+        selected &= columns.matching(cells[condition.column], condition)
+    if (bad := cells.loc[unreadable & selected, chosen.column]).size:
+        raise ValueError(
+            f"Row {bad.index[0]}: {bad.iloc[0]!r} in column {chosen.name!r} cannot be "
+            f"read as a number ({bad.size:,} such cells). Correct it, or empty it."
+        )
+
+    used = np.isfinite(values)
+    if skipped := int(np.sum(selected & ~used)):
+        notes.append(f"Skipped {skipped:,} rows with an empty value.")
+    if not keep_totals:
+        used[used] = ~_totals(values[used], cells.loc[used, "total"], notes)
+    if conditions:
+        notes.append(f"Left out {np.sum(used & ~selected):,} rows by --where.")
+    if not (used := used & selected).any():
+        raise ValueError(f"No row with a value in column {chosen.name!r} is left.")
+
+    is_event = np.ones(used.sum(), bool)
+    if flag:
+        is_event = columns.flags(cells[flag.column], flag, used, notes) == (
+            censored is None
+        )
+    return FileSample(
+        values[used], is_event, chosen.name, skipped, tuple(notes), sha256
+    )
+
+
+def _table(
+    content: bytes,
+    requests: list[str],
+    sheet: str | None,
+    delimiter: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    notes: list[str],
+) -> Table:
+    if content.startswith(b"PK\x03\x04"):
+        return workbook_table(content, sheet, notes)
+    if sheet is not None:
+        raise ValueError("--sheet applies only to .xlsx workbooks.")
+    delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
+    if delimiter is not None and (len(delimiter.encode()) != 1 or delimiter in '"\r\n'):
+        raise ValueError(f"--delimiter takes one character, or tab; got {delimiter!r}.")
+    words = [word for request in requests for word in request.split("=", 1)]
+    return text_table(as_utf8(content, encoding, words, notes), delimiter, decimal)
+
+
+def _column_names(
+    table: Table, requests: list[str], notes: list[str]
+) -> tuple[list[str], int]:
+    """Return the names, and the number of rows above the data."""
+    filled = [row for row in table.head if any(map(key, row))]
+    if not filled:
+        raise ValueError("The input is empty.")
+    header = header_row(table.head, [*requests, *(r.split("=")[0] for r in requests)])
+    if header is None:
+        return [str(i + 1) for i in range(len(filled[0]))], 0
+    if table.head[header] is not filled[0]:
+        notes.append(f"The header is row {header + 1}; the rows above it were skipped.")
+    return [str(name).strip() for name in table.head[header]], header + 1
+
+
+def _value_column(
+    table: Table,
+    names: list[str],
+    start: int,
+    value: str | None,
+    others: list[columns.Choice],
+) -> columns.Choice:
+    if value is not None:
+        return columns.choose(names, value, labels=False)
+    free = [i for i in range(len(names)) if i not in {other.column for other in others}]
+    if len(free) > 1:
+        free = [i for i in numeric_columns(table.head[start:]) if i in free]
+    if len(free) != 1:
+        raise ValueError(
+            "Name the column of values with --value. The columns are "
+            f"{columns.listing(names)}."
+        )
+    return columns.Choice(free[0], names[free[0]], None)
+
+
+def _cells(table: Table, start: int, width: int, needed: set[int]) -> pd.DataFrame:
+    """Keep the needed columns of the rows that are not blank, and a mark for totals."""
+    kept = []
+    for chunk in table.chunks:
+        chunk = chunk.loc[start + 1 :]
+        filled = chunk.to_numpy() != ""
+        for row, spill in chunk.iloc[filled[:, width:].any(axis=1), width:].iterrows():
+            if any(map(key, spill)):
+                raise ValueError(
+                    f"Row {row} has more cells than there are columns. A number "
+                    "with a comma in it must be quoted; otherwise set --delimiter."
+                )
+        chunk = chunk.iloc[filled.any(axis=1), :width]
+        kept.append(chunk[sorted(needed)].assign(total=totals.labelled(chunk)))
+    return pd.concat(kept)
+
+
+def _totals(values: Array, has_label: pd.Series, notes: list[str]) -> Array:
+    rows = has_label.index.to_numpy()
+    is_total = totals.total_rows(values, has_label.to_numpy(), rows)
+    if is_total.any():
+        where = columns.listing(rows[is_total], most=10).replace("'", "")
+        notes.append(
+            f"Skipped row {where}: a total of other rows. --keep-totals reads it as data."
+        )
+    return is_total
