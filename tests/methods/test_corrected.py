@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import tailci
+from tailci import simulation as sim
+
+
+@pytest.mark.parametrize("k", [60, 200])
+def test_matches_ridge_regression_written_out(k):
+    values, observed = sim.draw(
+        sim.burr(1, -0.7), n=1000, censoring=sim.frechet(0.3), rng=0
+    )
+    order = np.argsort(-values)
+    z, delta, rank = values[order], observed[order][:k], np.arange(1, k + 1)
+    y = rank * np.log(z[:k] / z[1 : k + 1])
+    x = np.array([np.exp(-0.5 * np.sum((delta / rank)[i:])) for i in rank])
+    ridge = y.sum() / delta.sum()
+    design = np.column_stack([np.ones(k), x])
+    w = np.linalg.solve(design.T * y @ design + np.diag([0, ridge]), design.T)[0]
+
+    fit = tailci.interval(values, observed=observed, k=k)
+    assert fit.estimate == pytest.approx(w @ delta)
+    assert fit.low > 0
+    for alpha in (fit.low, fit.high):
+        slope = x @ (delta - alpha * y) / (x**2 @ y + ridge)
+        error = w**2 @ ((alpha + slope * x) * y) + (w @ (x * y)) ** 2 * alpha / ridge
+        assert (fit.estimate - alpha) ** 2 / error == pytest.approx(
+            stats.chi2.ppf(0.95, 1)
+        )
+
+
+def test_the_default_is_the_interval_at_the_k_it_reports(claims):
+    data = {"values": claims["loss"], "censored": claims["capped"]}
+    fit = tailci.interval(**data)
+    again = tailci.interval(**data, k=fit.k, method="corrected")
+    assert fit == again
+
+
+def test_zeros_change_only_n(danish):
+    fit, padded = (
+        tailci.interval(danish),
+        tailci.interval(np.append(danish, np.zeros(9000))),
+    )
+    assert (padded.k, padded.low, padded.high, padded.n) == (
+        fit.k,
+        fit.low,
+        fit.high,
+        11167,
+    )
+
+
+def test_it_covers_on_the_hardest_cells_of_the_grid():
+    cells = sim.grid(sizes=[300, 1000], censored_shares=[0.25, 0.5])
+    scores = sim.score_grid(cells, samples=600, rng=0, workers=1)
+    floor = np.where(scores["name"].str.contains("%"), 0.88, 0.92)
+    assert (scores["coverage"] >= floor).all()
+    assert scores["ml_tenth"].min() < 0.5
+    assert scores["relative_length"].median() < 2.6
+
+
+def test_it_removes_the_bias_in_a_large_sample():
+    values, observed = sim.draw(
+        sim.burr(2, -0.5), n=10**6, censoring=sim.frechet(0.3), rng=0
+    )
+    corrected = tailci.interval(values, observed=observed, k=100_000)
+    plain = tailci.interval(values, observed=observed, k=100_000, method="ml")
+    assert plain.high < 1.7
+    assert corrected.estimate == pytest.approx(2, abs=0.06)
+
+
+def test_a_pile_of_claims_at_one_limit_leaves_an_answer():
+    values, observed = sim.draw(
+        sim.pareto(1), n=5000, censoring=sim.policy_limits([4]), rng=0
+    )
+    fit = tailci.interval(values, observed=observed)
+    assert fit.events >= 20
+    assert fit.low < 1 < fit.high
+
+
+def test_too_small_a_sample_is_refused(danish):
+    assert tailci.interval(danish[:40]).k == 20
+    with pytest.raises(ValueError, match=r"too small.*40 positive"):
+        tailci.interval(danish[:39])
+    with pytest.raises(ValueError, match="at least 10"):
+        tailci.interval(danish, k=9)
+    with pytest.raises(ValueError, match="no events"):
+        tailci.interval(danish, censored=np.ones(danish.size))
+    with pytest.raises(ValueError, match="all equal"):
+        tailci.interval(np.ones(100))

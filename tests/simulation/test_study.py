@@ -1,0 +1,143 @@
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from pandas.testing import assert_frame_equal
+
+import tailci
+from tailci import simulation as sim
+
+EXAMPLES = {1: (sim.lomax, sim.frechet), 2: (sim.log_logistic, sim.log_logistic)}
+
+
+def study(**options):
+    defaults = {
+        "n": 300,
+        "censoring": sim.frechet(0.5),
+        "k": [20, 60],
+        "samples": 900,
+        "rng": 0,
+    }
+    return sim.coverage_study(
+        sim.lomax(1.25), **{"methods": ["el", "corrected"], **defaults, **options}
+    )
+
+
+@pytest.mark.parametrize("example", [1, 2])
+@pytest.mark.parametrize("beta", [0.05, 0.1, 0.5, 1])
+def test_agrees_with_the_reference_simulation(reference, example, beta):
+    expected = reference("coverage").query("example == @example and beta == @beta")
+    law, censoring = EXAMPLES[example]
+    found = sim.coverage_study(
+        law(expected["alpha"].iloc[0]),
+        censoring=censoring(beta),
+        n=1000,
+        k=expected["k"],
+        methods=["ml", "bayes", "bcl", "el"],
+        samples=2000,
+        rng=0,
+        workers=1,
+    )
+    for method, rows in found.groupby("method"):
+        target = expected[f"cover_{method}"].to_numpy()
+        error = np.sqrt(target * (1 - target) * (1 / 2000 + 1 / 10_000))
+        # Four standard errors, since 128 coverages are compared.
+        assert (abs(rows["coverage"] - target) < 4 * error).all()
+        assert rows["uncensored_share"].tolist() == pytest.approx(
+            expected["uncensored_share"].tolist(), abs=0.01
+        )
+        if method in ("bayes", "bcl"):
+            gap = rows["mean_length"] - expected[f"length_{method}"].to_numpy()
+            assert (abs(gap) < 4 * np.sqrt(1.2) * rows["length_se"]).all()
+
+
+def test_a_seed_gives_the_same_results_on_any_workers():
+    alone = study(workers=1)
+    assert_frame_equal(study(), alone, check_exact=True)
+    assert_frame_equal(study(workers=3), alone, check_exact=True)
+    with ThreadPoolExecutor(2) as threads:
+        assert_frame_equal(study(executor=threads), alone, check_exact=True)
+    assert not study(workers=1, rng=1).equals(alone)
+
+
+def test_it_runs_on_a_dask_cluster():
+    distributed = pytest.importorskip("distributed")
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with (
+        distributed.LocalCluster(**options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        found = study(executor=client.get_executor())
+    assert_frame_equal(found, study(workers=1), check_exact=True)
+
+
+@pytest.mark.parametrize("k", [None, [30, 50]])
+def test_a_users_function_sees_the_same_samples(k):
+    fits = []
+
+    def mine(values, **options):
+        fits.append(tailci.interval(values, **options))
+        return fits[-1]
+
+    found = study(
+        methods={"built in": "corrected", "mine": mine}, k=k, samples=201, workers=1
+    )
+    built_in, own = (
+        rows.iloc[:, 2:].reset_index(drop=True) for _, rows in found.groupby("method")
+    )
+    assert_frame_equal(built_in, own)
+    lengths = [fit.high - fit.low for fit in fits[:: len(own)]]
+    assert own["mean_length"][0] == pytest.approx(np.mean(lengths))
+    assert own["length_se"][0] == pytest.approx(np.std(lengths, ddof=1) / 201**0.5)
+    assert own["median_length"][0] == pytest.approx(np.median(lengths), rel=0.02)
+
+
+def test_failures_count_as_misses_with_a_users_law_and_interval():
+    def fickle(values, **_):
+        if values[0] > 2:
+            raise ValueError("no answer")
+        return 0, np.inf
+
+    law = sim.Law("mine", 1, lambda rng, shape: rng.exponential(size=shape))
+    row = sim.coverage_study(law, n=10, methods=fickle, samples=1000, rng=0).iloc[0]
+    assert row["failures"] == pytest.approx(500, abs=50)
+    assert row["coverage"] == pytest.approx(1 - row["failures"] / 1000)
+    assert row["median_length"] == row["mean_length"] == np.inf
+
+
+def test_memory_does_not_grow_with_the_number_of_samples():
+    def peak(samples):
+        tracemalloc.start()
+        study(methods="ml", k=range(20, 100), samples=samples, workers=1)
+        used = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return used
+
+    assert peak(10_000) < 1.1 * peak(1000)
+
+
+def test_the_progress_bar_can_be_turned_off(capsys):
+    study(samples=10, workers=1)
+    assert "10/10" in capsys.readouterr().err
+    study(samples=10, workers=1, progress=False)
+    assert not capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"k": None}, "needs k"),
+        ({"methods": "tilting"}, "complete data"),
+        ({"samples": 0}, "at least 1"),
+        ({"k": 300}, "between 1"),
+    ],
+)
+def test_a_bad_design_is_refused(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        study(**options)

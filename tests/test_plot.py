@@ -1,0 +1,67 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import tailci
+from tailci import plot
+from tailci import simulation as sim
+from tailci._methods import METHODS
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_a_method_has_one_colour_in_every_plot(danish):
+    assert len(set(plot.COLORS.values())) == len(METHODS)
+    path = tailci.interval_path(danish, method="el")
+    study = sim.coverage_study(
+        sim.pareto(1), n=50, k=[10, 20], methods="el", samples=9, workers=1
+    )
+    drawn = [
+        plot.path(path),
+        plot.lengths(path),
+        plot.lengths(study),
+        plot.coverage(study),
+        plot.ratio_curves(danish, k=50, methods="el"),
+        plot.intervals([tailci.interval(danish, k=50, method="el")]),
+    ]
+    assert {ax.lines[0].get_color() for ax in drawn} == {plot.COLORS["el"]}
+
+
+def test_a_path_with_gaps_and_unbounded_ends_is_drawn_on_the_axes_given(danish):
+    paths = [
+        tailci.interval_path(danish, k=range(1, 60), method=m, confidence_level=0.99)
+        for m in ("tilting", "ml")
+    ]
+    ax = plt.subplots()[1]
+    assert plot.path(pd.concat(paths), chosen_k=30, ax=ax) is ax
+    assert_allclose(ax.lines[1].get_ydata(), paths[1]["estimate"])
+    assert np.isfinite(ax.get_ylim()).all()
+
+
+def test_the_qq_plot_undoes_censoring():
+    values, observed = sim.draw(sim.pareto(2), n=20_000, censoring=sim.pareto(1), rng=0)
+    points = plot.pareto_qq(values, observed=observed, k=500).lines[0]
+    rarity, value = (np.array(axis)[100:] for axis in points.get_data())
+    assert np.polyfit(rarity, np.log(value), 1)[0] == pytest.approx(1 / 2, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("draw", "compute", "column"),
+    [
+        (plot.koning_peng, tailci.koning_peng, "statistic"),
+        (plot.goodness_of_fit, tailci.goodness_of_fit, "pvalue"),
+        (plot.uncensored_share, tailci.point_estimates, "uncensored_share"),
+    ],
+)
+def test_diagnostics_draw_what_they_compute(men, draw, compute, column):
+    options = {"k": [50, 90]} | (
+        {} if column == "statistic" else {"observed": men["dead"]}
+    )
+    line = draw(men["days"], **options).lines[0]
+    assert_allclose(line.get_ydata(), compute(men["days"], **options)[column])
