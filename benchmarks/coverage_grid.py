@@ -29,10 +29,23 @@ def unseen_grid() -> pd.DataFrame:
         sim.from_scipy(stats.levy(), alpha=0.5),
         sim.spliced(sim.from_scipy(stats.gamma(2)), tail_share=0.15, alpha=2.5),
         sim.mixture(
-            sim.from_scipy(stats.lognorm(0.5)), sim.lomax(1.5), first_share=0.6
+            sim.from_scipy(stats.weibull_min(2)), sim.frechet(2), first_share=0.5
         ),
     ]
     return sim.grid(laws, sizes=(150, 3000, 30_000), censored_shares=(0, 0.15, 0.4))
+
+
+def hard_grid() -> pd.DataFrame:
+    """Laws on which the interval is known to fail."""
+    narrow, wide = (sim.from_scipy(stats.lognorm(s)) for s in (0.5, 1))
+    laws = [
+        sim.log_gamma(1.5, 3),
+        sim.burr(2, -0.25),
+        sim.spliced(wide, tail_share=0.03, alpha=1.2),
+        sim.mixture(narrow, sim.lomax(1.5), first_share=0.6),
+        sim.mixture(wide, sim.pareto(1.2), first_share=0.9),
+    ]
+    return sim.grid(laws)
 
 
 def draw_rounded(law: sim.Law, rng: np.random.Generator, shape: tuple) -> np.ndarray:
@@ -70,6 +83,7 @@ SUITES = {
     "level-99": (sim.grid, 0.99),
     "rounded": (rounded_grid, 0.95),
     "limits": (limits_grid, 0.95),
+    "hard": (hard_grid, 0.95),
 }
 
 

@@ -5,7 +5,7 @@ Use ``matplotlib.pyplot.style.use(tailci.plot.STYLE)`` for the look of the book.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "COLORS",
     "STYLE",
+    "chi2_qq",
     "coverage",
     "goodness_of_fit",
     "intervals",
@@ -264,4 +265,29 @@ def ratio_curves(
         _line(ax, alpha, statistic, method)
     ax.axhline(q, label=f"{percent(confidence_level)} point of χ²₁", **_GUIDE)
     ax.legend()
+    return ax
+
+
+def chi2_qq(statistics: Mapping[str, Any], *, ax: Axes | None = None) -> Axes:
+    """Plot simulated ratio statistics, equally many under each label, against χ²₁.
+
+    The band holds 95% of each point's variation if the limit is exact. The legend
+    gives the share above the limit's 95% point, with its standard error.
+    """
+    from scipy import stats
+
+    ax = _axes(ax, xlabel="quantile of χ²₁", ylabel="simulated quantile")
+    for label, simulated in statistics.items():
+        size, ordered = len(simulated), np.sort(simulated)
+        rank = np.arange(1, size + 1)
+        expected = stats.chi2.ppf((rank - 0.5) / size, 1)
+        share = np.mean(ordered > chi2_quantile(0.95))
+        error = np.sqrt(share * (1 - share) / size)
+        label = f"{label}: {share:.1%} ± {error:.1%} rejected at 5%"
+        ax.plot(expected, ordered, ".", markersize=4, label=label)
+    band = stats.chi2.ppf(stats.beta(rank, size + 1 - rank).interval(0.95), 1)
+    ax.fill_between(expected, *band, color="0.85", zorder=1)
+    ax.plot(expected, expected, **_GUIDE)
+    ax.set(xlim=(0, 10), ylim=(0, 20))
+    ax.legend(loc="upper left")
     return ax

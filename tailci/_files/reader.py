@@ -83,7 +83,7 @@ def read_sample(
     where : str, list of str, or dict, optional
         Keep the rows that meet every ``"COL=VALUE"``.
     sheet : str, optional
-        The name of a workbook's sheet; by default the first that is not empty.
+        The name of a workbook's sheet; by default the first with the columns named.
     decimal, delimiter, encoding : str, optional
         Settle what the file leaves ambiguous.
     keep_totals : bool
@@ -178,14 +178,14 @@ def _table(
     encoding: str | None,
     notes: list[str],
 ) -> Table:
+    words = [word for request in requests for word in request.split("=", 1)]
     if content.startswith(b"PK\x03\x04"):
-        return workbook_table(content, sheet, notes)
+        return workbook_table(content, sheet, words, notes)
     if sheet is not None:
         raise ValueError("--sheet applies only to .xlsx workbooks.")
     delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
     if delimiter is not None and (len(delimiter.encode()) != 1 or delimiter in '"\r\n'):
         raise ValueError(f"--delimiter takes one character, or tab; got {delimiter!r}.")
-    words = [word for request in requests for word in request.split("=", 1)]
     return text_table(as_utf8(content, encoding, words, notes), delimiter, decimal)
 
 
@@ -234,7 +234,7 @@ def _cells(table: Table, start: int, width: int, needed: set[int]) -> pd.DataFra
             if any(map(key, spill)):
                 raise ValueError(
                     f"Row {row} has more cells than there are columns. A number "
-                    "with a comma in it must be quoted; otherwise set --delimiter."
+                    "with a comma in it must be quoted; or else set --delimiter."
                 )
         chunk = chunk.iloc[filled.any(axis=1), :width]
         kept.append(chunk[sorted(needed)].assign(total=totals.labelled(chunk)))
@@ -247,6 +247,6 @@ def _totals(values: Array, has_label: pd.Series, notes: list[str]) -> Array:
     if is_total.any():
         where = columns.listing(rows[is_total], most=10).replace("'", "")
         notes.append(
-            f"Skipped row {where}: a total of other rows. --keep-totals reads it as data."
+            f"Skipped row {where}: a total of other rows. --keep-totals keeps it."
         )
     return is_total

@@ -104,7 +104,9 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     return "\t"
 
 
-def workbook_table(content: bytes, sheet: str | None, notes: list[str]) -> Table:
+def workbook_table(
+    content: bytes, sheet: str | None, expected: list[str], notes: list[str]
+) -> Table:
     import openpyxl
 
     try:
@@ -131,11 +133,8 @@ def workbook_table(content: bytes, sheet: str | None, notes: list[str]) -> Table
             )
         elif not (pages := [p for p in book.worksheets if key(p.title) == key(sheet)]):
             raise ValueError(f"There is no sheet {sheet!r}; the sheets are {names}.")
-        rows: Rows = []
-        for page in pages:
-            rows = _sheet_rows(page)
-            if any(map(_filled, rows)):
-                break
+        page = max(pages, key=lambda page: _promise(page, expected))
+        rows = _sheet_rows(page)
     if sheet is None and len(names) > 1:
         notes.append(
             f"Sheet {page.title!r} of {names} was read; --sheet chooses another."
@@ -146,12 +145,20 @@ def workbook_table(content: bytes, sheet: str | None, notes: list[str]) -> Table
     return Table(rows[:_HEAD_ROWS], [frame], None)
 
 
-def _sheet_rows(page: Any) -> Rows:
+def _promise(page: Any, expected: list[str]) -> tuple[int, bool]:
+    """Rank a sheet by the expected words in its first rows, then by having numbers."""
+    cells = [cell for row in _sheet_rows(page, _HEAD_ROWS) for cell in row]
+    return len(set(map(key, expected)) & set(map(key, cells))), any(
+        map(is_number, cells)
+    )
+
+
+def _sheet_rows(page: Any, most: int | None = None) -> Rows:
     page.reset_dimensions()  # some programs record the wrong size
     try:
         return [
             [c if type(c) in (int, float) else "" if c is None else str(c) for c in row]
-            for row in page.iter_rows(values_only=True)
+            for row in islice(page.iter_rows(values_only=True), most)
         ]
     except Exception as error:  # broken XML, a failed checksum, a missing string
         raise ValueError(f"The sheet {page.title!r} is damaged: {error}.") from error

@@ -18,9 +18,10 @@ from .._sample import Array, SortedSample, at, sum_to
 POWER = 0.5  # x is the survival function to this power
 SMALLEST_K = 10
 _SMALLEST_CHOICE = 20
-_LARGEST_CHOICE = 2.0  # times n^(2/3)
+_LARGEST_CHOICE = 2.1  # times n^(2/3)
 _GRID_STEP = 1.2
 _SLOPE_LIMIT = 1.4  # in standard errors
+_SLOPE_STOP = 2.2
 
 
 class HazardFit(NamedTuple):
@@ -111,7 +112,13 @@ def choose_k(sample: SortedSample) -> Array:
     grid = np.minimum(unseen + sizes.astype(int), sample.n - 1)
 
     fit = HazardFit.of(sample, grid)
-    flat = np.abs(fit.slope_score()) <= _SLOPE_LIMIT
+    slope = fit.slope_score()
+    # A clearly positive slope is a bump in the hazard. Past it the slope returns to 0,
+    # though the model no longer fits.
+    past_bump = np.logical_or.accumulate(slope[..., ::-1] > _SLOPE_STOP, axis=-1)[
+        ..., ::-1
+    ]
+    flat = (np.abs(slope) <= _SLOPE_LIMIT) & ~past_bump
     smallest_usable = np.where(np.isfinite(fit.s0), grid, grid[..., :1]).min(axis=-1)
     chosen = np.maximum(np.where(flat, grid, 0).max(axis=-1), smallest_usable)[
         ..., None

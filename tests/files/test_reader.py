@@ -157,7 +157,8 @@ def test_labels_and_subgroups():
 def test_a_choice_of_sheet():
     content = workbook(first=[["x"], [1], [2]], second=SHEET)
     assert "--sheet" in str(read(content))
-    assert read(content, sheet="Second", **NAMES).values.tolist() == VALUES
+    assert read(content, **NAMES).values.tolist() == VALUES
+    assert read(content, sheet="Second", observed="closed").values.tolist() == VALUES
 
 
 def test_ambiguity_is_settled_by_the_option_named():

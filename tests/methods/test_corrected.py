@@ -59,6 +59,15 @@ def test_it_covers_on_the_hardest_cells_of_the_grid():
     assert scores["relative_length"].median() < 2.6
 
 
+def test_k_stops_short_of_a_bump_in_the_hazard():
+    law = sim.spliced(sim.from_scipy(stats.lognorm(1)), tail_share=0.03, alpha=1.2)
+    cell = sim.grid([law], sizes=[30_000], censored_shares=[0.4]).iloc[0]
+    study = sim.coverage_study(
+        law, censoring=cell["censoring"], n=cell["n"], samples=100, rng=0, workers=1
+    )
+    assert study["coverage"][0] > 0.9
+
+
 def test_it_removes_the_bias_in_a_large_sample():
     values, observed = sim.draw(
         sim.burr(2, -0.5), n=10**6, censoring=sim.frechet(0.3), rng=0

@@ -1,0 +1,85 @@
+"""Speed, as ratios to a yardstick timed in the same run, on one core."""
+
+import io
+import timeit
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from statsmodels.emplike.descriptive import DescStatUV
+
+import tailci
+from tailci import simulation as sim
+
+KS = range(30, 301)
+
+
+def seconds(task: Callable[[], object], repeat: int = 3) -> float:
+    return min(timeit.repeat(task, number=1, repeat=repeat))
+
+
+def empirical_likelihood() -> None:
+    values, _ = sim.draw(sim.lomax(1.25), n=1000, rng=0)
+    logs = np.log(np.sort(values)[::-1])
+    yardstick = seconds(lambda: [DescStatUV(logs[:k] - logs[k]).ci_mean() for k in KS])
+    path = seconds(lambda: tailci.interval_path(values, k=KS, method="el"), repeat=50)
+    study = partial(
+        sim.coverage_study, sim.lomax(1.25), censoring=sim.frechet(0.5), n=1000
+    )
+    sample = (
+        seconds(lambda: study(methods="el", k=KS, rng=0, workers=1, progress=False))
+        / 1000
+    )
+    print(f"statsmodels ci_mean: {1e6 * yardstick / len(KS):.0f} µs an interval")
+    for name, time in {"el path": path, "el in a study": sample}.items():
+        print(f"{name}: {1e6 * time / len(KS):.1f} µs, {yardstick / time:.0f}× faster")
+
+
+def large_samples() -> None:
+    for n in (10**6, 10**7):
+        values, observed = sim.draw(
+            sim.lomax(1.25), n=n, censoring=sim.frechet(0.5), rng=0
+        )
+        sort = seconds(partial(np.argsort, values, kind="stable"))
+        fit = partial(tailci.interval, values, observed=observed)
+        path = partial(
+            tailci.interval_path, values, observed=observed, k=np.arange(10, n // 10)
+        )
+        ratios = {
+            name: seconds(partial(path, method=name)) / sort
+            for name in ("normal", "ml", "bayes", "bcl", "corrected")
+        }
+        default = seconds(fit) / sort
+        tracemalloc.start()
+        fit()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        print(f"n = {n:,}: {default:.2f} stable argsorts, {peak / n:.0f} bytes each")
+        print(
+            "  paths over every k to n/10:",
+            ", ".join(f"{m} {r:.2f}" for m, r in ratios.items()),
+        )
+
+
+def large_files() -> None:
+    values, observed = sim.draw(
+        sim.lomax(1.25), n=10**6, censoring=sim.frechet(0.5), rng=0
+    )
+    rows = pd.DataFrame({"loss": 1000 * values, "closed": observed.astype(int)})
+    body = rows.to_csv(index=False, header=False, float_format="%.2f").encode()
+    for millions in (1, 10):
+        text = b"loss,closed\n" + body * millions
+        plain = seconds(lambda t=text: pd.read_csv(io.BytesIO(t)), repeat=1)
+        ours = seconds(
+            lambda t=text: tailci.read_sample(io.BytesIO(t), observed="closed"),
+            repeat=1,
+        )
+        print(f"{millions} million rows: {ours:.1f} s, {ours / plain:.0f}× read_csv")
+
+
+if __name__ == "__main__":
+    empirical_likelihood()
+    large_samples()
+    large_files()

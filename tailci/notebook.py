@@ -1,0 +1,144 @@
+"""Display helpers for the book's notebooks. They compute nothing, and need IPython."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.colors import to_rgba
+
+from ._results import TailWarning
+from .plot import STYLE
+
+__all__ = ["glue", "setup", "slider"]
+
+
+def setup() -> None:
+    """Adopt the book's figure style, plain tables, and warnings without file paths."""
+    from IPython import get_ipython
+
+    plt.style.use(STYLE)
+    warnings.simplefilter("always", TailWarning)
+    warnings.showwarning = _show_warning
+    if shell := get_ipython():
+        # A Markdown table, unlike pandas' HTML, is typeset in print as well.
+        formatters = shell.display_formatter.formatters
+        formatters["text/html"].for_type(pd.DataFrame, lambda table: None)
+        formatters["text/markdown"].for_type(pd.DataFrame, _as_markdown)
+
+
+def _show_warning(message: Any, category: Any, *_: Any, **__: Any) -> None:
+    print(f"{category.__name__}: {message}")
+
+
+def _as_markdown(table: pd.DataFrame) -> str:
+    table = table.reset_index(drop=not any(table.index.names))
+    if len(table) > 60:
+        return ""  # leave a long table to pandas, which abridges it
+    columns = []
+    for name, column in table.items():
+        numeric = pd.api.types.is_numeric_dtype(column)
+        cells = column.to_string(index=False).split("\n") if numeric else column
+        label = " ".join(map(str, name)) if isinstance(name, tuple) else name
+        texts = [str(cell).strip().replace("|", r"\|") for cell in (label, *cells)]
+        columns.append([texts[0], "--:" if numeric else ":--", *texts[1:]])
+    return "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True))
+
+
+def glue(style: str, /, **values: Any) -> None:
+    """Store values, formatted with ``style``, for the prose to quote by name.
+
+    This writes MyST-NB's hidden outputs directly, so that a downloaded notebook runs
+    without the book's toolchain.
+    """
+    from IPython.display import display
+
+    prefix = "application/papermill.record/"
+    for name, value in values.items():
+        text = format(value, style).replace("-", "−") if style else str(value)
+        metadata = {"scrapbook": {"name": name, "mime_prefix": prefix}}
+        display({f"{prefix}text/plain": repr(text)}, raw=True, metadata=metadata)
+
+
+def slider(
+    draw: Callable[[Any], Any], values: Sequence[Any], *, start: Any, label: str
+) -> None:
+    """Give the figure above a slider on the book's site.
+
+    ``draw(value)`` makes the Matplotlib figure for one position. Its lines and markers
+    are stored for ``slider.js`` to redraw; elsewhere the static figure stays.
+    """
+    from IPython.display import display
+
+    traces: dict[str, int] = {}  # most lines recur in every frame, so store each once
+    frames = []
+    for value in values:
+        draw(value)
+        frames.append([_panel(ax, traces) for ax in plt.gcf().axes])
+        plt.close()
+    data = {
+        "label": label,
+        "values": [f"{value:g}" for value in values],
+        "start": list(values).index(start),
+        "frames": frames,
+        "traces": [json.loads(trace) for trace in traces],
+    }
+    text = json.dumps(data, separators=(",", ":")).replace("</", "<\\/")
+    script = f'<script type="application/json" class="tailci-slider">{text}</script>'
+    display({"text/html": script, "text/markdown": ""}, raw=True)
+
+
+def _rounded(numbers: Any) -> list[float | None]:
+    numbers = np.asarray(numbers, dtype=float)
+    return [float(f"{x:.4g}") if np.isfinite(x) else None for x in numbers]
+
+
+def _panel(ax: Any, traces: dict[str, int]) -> dict[str, Any]:
+    def axis(name: str) -> dict[str, Any]:
+        limits, scale = (
+            getattr(ax, f"get_{name}lim")(),
+            getattr(ax, f"get_{name}scale")(),
+        )
+        return {
+            "title": {"text": getattr(ax, f"get_{name}label")()},
+            "type": scale,
+            "range": _rounded(np.log10(limits) if scale == "log" else limits),
+        }
+
+    used = [
+        traces.setdefault(json.dumps(_trace(ax, line)), len(traces))
+        for line in ax.lines
+    ]
+    return {
+        "title": ax.get_title(),
+        "xaxis": axis("x"),
+        "yaxis": axis("y"),
+        "traces": used,
+    }
+
+
+def _trace(ax: Any, line: Any) -> dict[str, Any]:
+    x, y = line.get_data()
+    if line.get_transform() is ax.get_yaxis_transform():
+        x = ax.get_xlim()
+    elif line.get_transform() is ax.get_xaxis_transform():
+        y = ax.get_ylim()
+    *rgb, opacity = to_rgba(line.get_color(), line.get_alpha())
+    color = f"rgba({','.join(str(round(255 * c)) for c in rgb)},{opacity:g})"
+    dash = {"--": "dash", ":": "dot", "-.": "dashdot"}.get(
+        line.get_linestyle(), "solid"
+    )
+    return {
+        "x": _rounded(x),
+        "y": _rounded(y),
+        "name": line.get_label(),
+        "showlegend": not line.get_label().startswith("_"),
+        "mode": "markers" if line.get_linestyle() == "None" else "lines",
+        "line": {"color": color, "dash": dash, "width": line.get_linewidth()},
+        "marker": {"color": color, "size": line.get_markersize()},
+    }
