@@ -33,12 +33,14 @@ class Analysis:
                 "The data do not show that the tail is heavy, so α may describe only "
                 "the range observed, and not what lies beyond it."
             )
+        mean, variance = self._moment(1), f"the variance {self._moment(2)}"
+        if variance.endswith(mean):
+            variance = f"so {mean.split()[0]} the variance"
         sentences = [
             "Far in the tail, doubling an amount multiplies the chance of exceeding it "
             f"by about {number(2**-fit.estimate, 2)} (between "
             f"{number(2**-fit.high, 2)} and {number(2**-fit.low, 2)}).",
-            f"If the tail goes on like this, the mean {self._moment(1)} and the "
-            f"variance {self._moment(2)}.",
+            f"If the tail goes on like this, the mean {mean}, and {variance}.",
         ]
         if fit.method != "corrected":
             sentences.append(

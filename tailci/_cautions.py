@@ -28,8 +28,8 @@ def cautions(
     events = sample.values[:k][sample.observed[:k]]
     if events.size < FEW_EVENTS:
         messages.append(
-            f"Too few events: only {events.size} of the {k:,} largest values are "
-            "uncensored, so the interval may not hold its level."
+            f"Too few events: the tail at k = {k:,} has only {events.size}, "
+            "so the interval may not hold its level."
         )
     elif (distinct := 1 + np.count_nonzero(np.diff(events))) < _enough_distinct(
         events.size

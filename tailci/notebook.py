@@ -24,6 +24,7 @@ def setup() -> None:
 
     plt.style.use(STYLE)
     warnings.simplefilter("always", TailWarning)
+    warnings.filterwarnings("ignore", "IProgress not found")  # from importing pooch
     warnings.showwarning = _show_warning
     if shell := get_ipython():
         # A Markdown table, unlike pandas' HTML, is typeset in print as well.

@@ -109,7 +109,7 @@ def path(
     ax = _axes(ax, xlabel=_K_LABEL, ylabel="tail index α")
     highs = table["high"][np.isfinite(table["high"])]
     top = min(highs.max(), 1.5 * highs.quantile(0.75)) if len(highs) else np.nan
-    top = np.nanmax([top, table["estimate"].quantile(0.95), 1e-9]) * 1.05
+    top = np.nanmax([top, 1.3 * table["estimate"].quantile(0.98), 1e-9]) * 1.05
     for method, rows in _by_method(table):
         color = _line(ax, rows["k"], rows["estimate"], method)
         high = rows["high"].clip(upper=100 * top)

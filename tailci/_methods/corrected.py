@@ -98,6 +98,23 @@ def largest_choice(sample: SortedSample) -> tuple[Array, Array]:
     return unseen, np.minimum(rest / 2, _LARGEST_CHOICE * rest ** (2 / 3))
 
 
+def _middle_of_ties(sample: SortedSample, k: Array) -> Array:
+    """Move each k to the middle of the values that equal its threshold.
+
+    About half of the values that were rounded to the threshold lay above it. Any other
+    share would put a false slope into the hazard.
+    """
+    values = sample.values[..., : 2 * k.max() + 2]
+    index = np.arange(values.shape[-1])
+    differs = np.diff(values, prepend=np.inf, append=-np.inf) != 0
+    first = np.maximum.accumulate(np.where(differs[..., :-1], index, 0), axis=-1)
+    ends = np.where(differs[..., 1:], index, index[-1])[..., ::-1]
+    last = np.minimum.accumulate(ends, axis=-1)[..., ::-1]
+    return np.maximum(
+        (at(first, k) + at(last, k) + 1) // 2, np.minimum(k, _SMALLEST_CHOICE)
+    )
+
+
 def choose_k(sample: SortedSample) -> Array:
     """Return the largest k on a geometric grid at which the slope is not evident."""
     unseen, most = largest_choice(sample)
@@ -109,7 +126,7 @@ def choose_k(sample: SortedSample) -> Array:
         )
     steps = np.arange(np.log(most.max() / _SMALLEST_CHOICE) // np.log(_GRID_STEP) + 2)
     sizes = np.maximum(most / _GRID_STEP**steps + 1e-9, _SMALLEST_CHOICE)
-    grid = np.minimum(unseen + sizes.astype(int), sample.n - 1)
+    grid = _middle_of_ties(sample, np.minimum(unseen + sizes.astype(int), sample.n - 1))
 
     fit = HazardFit.of(sample, grid)
     slope = fit.slope_score()

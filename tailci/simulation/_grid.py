@@ -84,7 +84,7 @@ def score_grid(
 
     Its length is compared with that of ``"normal"`` at a k chosen in hindsight: among
     30 values from 20 to 0.8n, the one with the shortest interval at which ``"ml"``
-    covers within 0.03 of the level, or 20 if none does.
+    covers within 0.03 of the level, or the smallest with an answer if none does.
 
     Parameters
     ----------
@@ -117,6 +117,7 @@ def score_grid(
         lengths = fixed["median_length"].to_numpy()[len(ks) : -2]
         valid = np.array(covered) >= round(confidence_level - 0.03, 10)
         best = np.where(valid, lengths, np.inf).argmin()
+        best = best if valid.any() else np.isfinite(lengths).argmax()
         rows.append(
             {
                 **cell,

@@ -68,6 +68,16 @@ def test_k_stops_short_of_a_bump_in_the_hazard():
     assert study["coverage"][0] > 0.9
 
 
+def test_it_covers_on_coarsely_rounded_data():
+    def rounded(rng, shape):
+        return np.log(np.maximum(np.round(5 * abs(rng.standard_t(3, shape))), 1))
+
+    study = sim.coverage_study(
+        sim.Law("rounded", 3, rounded), n=10_000, samples=400, rng=0, workers=1
+    )
+    assert study["coverage"][0] >= 0.92
+
+
 def test_it_removes_the_bias_in_a_large_sample():
     values, observed = sim.draw(
         sim.burr(2, -0.5), n=10**6, censoring=sim.frechet(0.3), rng=0

@@ -1,0 +1,51 @@
+PYTHON ?= python3
+VENV := .venv
+READY := $(VENV)/.installed
+# The environment comes first on PATH, so that notebooks start its Python.
+RUN := PATH="$(CURDIR)/$(VENV)/bin:$$PATH"
+
+.PHONY: book test test-book test-install lint serve refresh students pdf benchmarks pins
+
+book: $(READY)
+	$(RUN) jupyter-book build . --all -W -n --keep-going
+
+test: $(READY)
+	$(RUN) python -m pytest --nbval tests tailci book
+
+test-book: $(READY)
+	$(RUN) python -m pytest --nbval book
+
+test-install: $(READY)
+	$(RUN) python -m pytest -m install tests/test_install.py
+
+lint: $(READY)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+serve: $(READY)
+	$(RUN) python -m http.server 8000 --bind 127.0.0.1 --directory _build/html
+
+refresh: $(READY)
+	$(RUN) python tools/refresh.py $(NOTEBOOKS)
+
+students: $(READY)
+	$(RUN) python tools/student_copies.py $(FOLDER)
+
+pdf: $(READY)
+	$(RUN) TAILCI_STORED_OUTPUTS=1 jupyter-book build . --all --builder pdflatex --path-output _build/pdf
+	cp _build/pdf/_build/latex/tailci.pdf _build/tailci.pdf
+
+benchmarks: $(READY)
+	$(RUN) python benchmarks/speed.py
+	$(RUN) python benchmarks/coverage_grid.py
+	$(RUN) python benchmarks/decisions.py
+
+pins:
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-emit-index-url --no-annotate -o constraints.txt
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('tailci needs Python 3.11 or later; set PYTHON=')"
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@

@@ -1,0 +1,58 @@
+title: "tailci: intervals for the tail index"
+author: The tailci developers
+copyright: "2026, text under CC BY 4.0"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, "**/.ipynb_checkpoints", tailci, tests, tools]
+
+repository:
+  # The one place for the address. Setting it adds the repository and Binder buttons.
+  url: ""
+  branch: main
+
+execute:
+  execute_notebooks: force
+  timeout: 900
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+launch_buttons:
+  binderhub_url: ""
+  notebook_interface: jupyterlab
+
+bibtex_bibfiles: [book/references.bib]
+
+latex:
+  use_jupyterbook_latex: false
+  latex_engine: xelatex
+  latex_documents:
+    targetname: tailci.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx_proof
+    - sphinx-mathjax-offline
+  local_extensions:
+    book_extension: tools
+  recursive_update: true
+  config:
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    # Types in docstrings belong to other projects, which an offline build cannot link.
+    nitpick_ignore_regex: [["py:(class|exc)", "(?!Tail|Estimate|Quantile|Exceedance|Ratio|FileSample|Law).*"]]
+    numfig_format: {figure: "Figure %s"}
+    html_theme_options:
+      navbar_persistent: []
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      figure_align: H

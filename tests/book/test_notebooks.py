@@ -1,0 +1,86 @@
+"""The notebooks as sources: their conventions, student copies, and the README."""
+
+import doctest
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).parents[2]
+NAMES = sorted(path.name for path in (ROOT / "book").glob("*.ipynb"))
+each_notebook = pytest.mark.parametrize("name", NAMES)
+
+
+def write_student_copies(folder):
+    command = [sys.executable, ROOT / "tools" / "student_copies.py", folder]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+@pytest.fixture(scope="module")
+def students(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("students")
+    write_student_copies(folder).check_returncode()
+    return folder
+
+
+@each_notebook
+def test_every_cell_is_checked_and_every_solution_is_tagged(name):
+    inside, text = False, ""
+    for cell in nbformat.read(ROOT / "book" / name, 4).cells:
+        tags, text = cell.metadata.get("tags", []), text + cell.source
+        inside |= "{solution-start}" in cell.source
+        assert ("solution" in tags) == inside
+        inside &= "{solution-end}" not in cell.source
+        assert not re.search("nbval|skip|raises", " ".join(tags))
+    assert "NBVAL" not in text
+    assert text.count("{exercise}") == text.count("{solution-start}")
+
+
+@each_notebook
+def test_a_student_copy_has_no_solutions_outputs_or_markup(students, name):
+    notebook = nbformat.read(students / name, 4)
+    prose = "\n".join(c.source for c in notebook.cells if c.cell_type == "markdown")
+    assert not re.search(r"solution|:::|\{[a-z:]+\}`", prose)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+
+
+def test_no_student_copy_needs_a_name_from_a_solution(students):
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821"]
+    subprocess.run([*command, students], check=True)
+
+
+@pytest.mark.parametrize("name", ["hill.ipynb", "own-data.ipynb"])
+def test_a_student_copy_runs_outside_the_checkout(students, name):
+    notebook = nbformat.read(students / name, 4)
+    NotebookClient(notebook, resources={"metadata": {"path": students}}).execute()
+    assert any(cell.get("outputs") for cell in notebook.cells)
+
+
+def test_student_copies_never_overwrite_work(students):
+    done = write_student_copies(students)
+    assert done.returncode and "already holds" in done.stderr
+
+
+def test_a_wrong_estimator_fails_the_books_tests(tmp_path):
+    notebook = nbformat.read(ROOT / "book" / "quick-start.ipynb", 4)
+    setup = next(cell for cell in notebook.cells if cell.cell_type == "code")
+    setup.source += """
+from tailci._sample import SortedSample
+SortedSample.mle = lambda self, k: (self.events(k) - 1) / self.exposure(k)"""
+    nbformat.write(notebook, tmp_path / "wrong.ipynb")
+    command = [sys.executable, "-m", "pytest", "--nbval", "wrong.ipynb"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 1 and "Cell outputs differ" in done.stdout
+
+
+def test_the_readme_shows_real_output():
+    example = re.search(
+        r"```pycon\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S
+    )
+    test = doctest.DocTestParser().get_doctest(example[1], {}, "README", None, 0)
+    result = doctest.DocTestRunner().run(test)
+    assert result.attempted and not result.failed

@@ -1,0 +1,63 @@
+"""Sphinx extension: the book's optional data, its sliders, and its repository links."""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.util import logging
+from sphinx.util.fileutil import copy_asset_file
+
+from tailci import datasets
+
+NEEDS_DOWNLOAD = "book/disasters"
+FROM_STORED_OUTPUTS = (
+    "The disaster list was not available when this copy of the book was built, so this "
+    "chapter shows its stored outputs and was not re-executed."
+)
+
+
+def configure(app: Sphinx, config: Config) -> None:
+    config.html_static_path.append("book/_static")
+    if config.html_theme_options.get("repository_url"):
+        config.html_theme_options["use_repository_button"] = True
+        config.html_theme_options["launch_buttons"]["binderhub_url"] = (
+            "https://mybinder.org"
+        )
+    if os.environ.get("TAILCI_STORED_OUTPUTS"):
+        config.nb_execution_mode = "off"
+        return
+    try:
+        datasets.disasters()
+    except datasets.DataUnavailableError:
+        config.nb_execution_excludepatterns = [f"{NEEDS_DOWNLOAD}.ipynb"]
+        logging.getLogger(__name__).info(f"{NEEDS_DOWNLOAD}: {FROM_STORED_OUTPUTS}")
+
+
+def note_stored_outputs(app: Sphinx, doctree: nodes.document) -> None:
+    if app.env.docname == NEEDS_DOWNLOAD and app.config.nb_execution_excludepatterns:
+        note = nodes.note("", nodes.paragraph(text=FROM_STORED_OUTPUTS))
+        next(doctree.findall(nodes.section)).insert(1, note)
+
+
+def load_plotly(
+    app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any
+) -> None:
+    # Plotly is several megabytes, so only pages with a slider load it.
+    if 'class="tailci-slider"' in context.get("body", ""):
+        static = Path(app.outdir, "_static")
+        static.mkdir(exist_ok=True)
+        copy_asset_file(str(files("plotly") / "package_data" / "plotly.min.js"), static)
+        app.add_js_file("plotly.min.js")
+        app.add_js_file("slider.js")
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_css_file("book.css")
+    app.connect("config-inited", configure)
+    app.connect("doctree-read", note_stored_outputs)
+    app.connect("html-page-context", load_plotly)
+    return {"parallel_read_safe": True}
