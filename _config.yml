@@ -56,3 +56,7 @@ sphinx:
       papersize: a4paper
       extraclassoptions: openany,oneside
       figure_align: H
+      fvset: '\fvset{fontsize=\footnotesize}'
+      tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
+      printindex: ""
+    latex_domain_indices: false

@@ -91,7 +91,7 @@ def slider(
     }
     text = json.dumps(data, separators=(",", ":")).replace("</", "<\\/")
     script = f'<script type="application/json" class="tailci-slider">{text}</script>'
-    display({"text/html": script, "text/markdown": ""}, raw=True)
+    display({"text/html": script, "text/markdown": "<!-- slider -->"}, raw=True)
 
 
 def _rounded(numbers: Any) -> list[float | None]:
@@ -108,6 +108,8 @@ def _panel(ax: Any, traces: dict[str, int]) -> dict[str, Any]:
         return {
             "title": {"text": getattr(ax, f"get_{name}label")()},
             "type": scale,
+            "dtick": 1 if scale == "log" else None,
+            "showticklabels": bool(len(getattr(ax, f"get_{name}ticks")())),
             "range": _rounded(np.log10(limits) if scale == "log" else limits),
         }
 

@@ -1,4 +1,4 @@
-"""Sphinx extension: the book's optional data, its sliders, and its repository links."""
+"""Sphinx extension: the book's optional data, sliders, print layout and links."""
 
 import os
 from importlib.resources import files
@@ -55,9 +55,33 @@ def load_plotly(
         app.add_js_file("slider.js")
 
 
+def drop_thebe(app: Sphinx) -> None:
+    # Jupyter Book registers Thebe's script twice, an error on every page. It is unused.
+    app.registry.js_files[:] = [
+        script for script in app.registry.js_files if "thebe" not in str(script).lower()
+    ]
+
+
+def adapt_to_print(app: Sphinx, doctree: nodes.document, _: str) -> None:
+    """Leave out the code that the site folds away, and let long tables break."""
+    if app.builder.format != "latex":
+        return
+    for cell in list(doctree.findall(nodes.container)):
+        if (
+            "cell_input" in cell["classes"]
+            and "tag_hide-input" in cell.parent["classes"]
+        ):
+            cell.parent.remove(cell)
+    for table in doctree.findall(nodes.table):
+        if len(list(table.findall(nodes.row))) > 12:
+            table["classes"].append("longtable")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_css_file("book.css")
     app.connect("config-inited", configure)
+    app.connect("builder-inited", drop_thebe, priority=0)
     app.connect("doctree-read", note_stored_outputs)
+    app.connect("doctree-resolved", adapt_to_print)
     app.connect("html-page-context", load_plotly)
     return {"parallel_read_safe": True}

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -93,10 +94,13 @@ def _parse_text(
     cells: pd.Series, decimal: str | None, semicolons: bool
 ) -> tuple[Array, Array]:
     known: dict[str, int] = {}
-    runs = _runs(cells, lambda text: text.translate(_NINES))
-    code = np.fromiter(
-        (known.setdefault(s, len(known)) for run in runs for s in run), int
-    )
+    codes = []
+    for run in _runs(cells, lambda text: text.translate(_NINES)):
+        position, distinct = pd.factorize(np.array(run, object))
+        codes.append(
+            np.array([known.setdefault(s, len(known)) for s in distinct])[position]
+        )
+    code = np.concatenate(codes)
     shapes = [shape_of(text) for text in known]
 
     def having(test: Callable[[Shape], object]) -> Array:
@@ -125,7 +129,7 @@ def _parse_text(
         return text.replace("-\0", "\0").removesuffix("-")
 
     numbers = np.full(len(cells), np.nan)
-    digits = (float(cell) for run in _runs(cells[readable], bare) for cell in run)
+    digits = map(float, chain.from_iterable(_runs(cells[readable], bare)))
     numbers[readable] = np.abs(np.fromiter(digits, float))
     numbers[negative] *= -1
     return numbers, ~readable & ~having(lambda s: s.missing)

@@ -48,7 +48,7 @@ def read_bytes(source: Any) -> bytes:
         return _read_bounded(stream)
 
 
-def _read_bounded(stream: IO[Any] | gzip.GzipFile) -> bytes:
+def _read_bounded(stream: IO[Any]) -> bytes:
     content = io.BytesIO()
     while piece := stream.read(2**22):
         content.write(piece.encode() if isinstance(piece, str) else piece)
@@ -60,7 +60,12 @@ def decompressed(content: bytes) -> bytes:
     if not content.startswith(b"\x1f\x8b"):
         return content
     try:
-        return _read_bounded(gzip.GzipFile(fileobj=io.BytesIO(content)))
+        # Measure first, so that refusing a huge file takes no memory.
+        stream = gzip.GzipFile(fileobj=io.BytesIO(content))
+        while stream.read(2**16):
+            check_size(stream.tell())
+        stream.rewind()
+        return stream.read()
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"The gzip file is damaged or cut short: {error}.") from error
 

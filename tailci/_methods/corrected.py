@@ -21,7 +21,8 @@ _SMALLEST_CHOICE = 20
 _LARGEST_CHOICE = 2.1  # times n^(2/3)
 _GRID_STEP = 1.2
 _SLOPE_LIMIT = 1.4  # in standard errors
-_SLOPE_STOP = 2.2
+_BUMP_SLOPE = 2.2
+_BUMP_REACH = 10  # in k; unlimited, one chance bump would waste a huge sample
 
 
 class HazardFit(NamedTuple):
@@ -132,9 +133,9 @@ def choose_k(sample: SortedSample) -> Array:
     slope = fit.slope_score()
     # A clearly positive slope is a bump in the hazard. Past it the slope returns to 0,
     # though the model no longer fits.
-    past_bump = np.logical_or.accumulate(slope[..., ::-1] > _SLOPE_STOP, axis=-1)[
-        ..., ::-1
-    ]
+    ratio = grid[..., :, None] / grid[..., None, :]
+    nearby = (ratio >= 1) & (ratio <= _BUMP_REACH)
+    past_bump = (nearby & (slope > _BUMP_SLOPE)[..., None, :]).any(axis=-1)
     flat = (np.abs(slope) <= _SLOPE_LIMIT) & ~past_bump
     smallest_usable = np.where(np.isfinite(fit.s0), grid, grid[..., :1]).min(axis=-1)
     chosen = np.maximum(np.where(flat, grid, 0).max(axis=-1), smallest_usable)[

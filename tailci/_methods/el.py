@@ -69,11 +69,14 @@ def _newton_ends(a: Array, b: Array, q: float) -> Array:
     lam, t = _series_start(a, b, q)
     found = np.full(t.shape, np.nan)
     rows = np.arange(len(a))
-    basis = np.stack([a, b], axis=1)
+    # One allocation serves every step: fresh memory costs more than the arithmetic.
+    basis, *buffers = np.empty((3, len(a), 2, a.shape[1]))
+    basis[:, 0], basis[:, 1] = a, b
     for _ in range(_NEWTON_STEPS):
-        z = np.stack([lam, -lam * t], axis=-1) @ basis
+        z, inverse = (buffer[: rows.size] for buffer in buffers)
+        np.matmul(np.stack([lam, -lam * t], axis=-1), basis, out=z)
         z += 1
-        inverse = 1 / z
+        np.reciprocal(z, out=inverse)
         gap = 2 * np.log(z, out=z).sum(axis=-1) - q
         first = inverse @ basis.mT
         second = np.square(inverse, out=inverse) @ basis.mT

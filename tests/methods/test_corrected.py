@@ -78,6 +78,12 @@ def test_it_covers_on_coarsely_rounded_data():
     assert study["coverage"][0] >= 0.92
 
 
+def test_a_bump_among_the_top_few_does_not_waste_a_large_sample():
+    values = np.sort(sim.draw(sim.pareto(1), n=10**6, rng=0)[0])
+    values[-5:] *= 1000
+    assert tailci.interval(values).k > 5000
+
+
 def test_it_removes_the_bias_in_a_large_sample():
     values, observed = sim.draw(
         sim.burr(2, -0.5), n=10**6, censoring=sim.frechet(0.3), rng=0
