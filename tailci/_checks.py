@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,8 @@ def _as_series(column: Any, name: str) -> pd.Series:
     if np.ma.isMaskedArray(column):
         series = pd.Series(column.data)
         return series.astype(object).mask(column.mask) if column.mask.any() else series
+    if isinstance(column, np.ndarray) and not column.dtype.isnative:
+        column = column.astype(column.dtype.newbyteorder())
     series = pd.Series(column, copy=False)
     if isinstance(series.dtype, pd.CategoricalDtype):
         return series.astype(object)
@@ -99,7 +102,10 @@ def _as_numbers(series: pd.Series) -> Array:
             "values holds dates, which have no tail index. Pass durations instead, "
             "such as end - start."
         )
-    elif kind not in _NUMBERS:
+    elif kind not in _NUMBERS and not (
+        kind.startswith("mixed")
+        and all(type(x) in (int, float, Decimal) for x in series.dropna())
+    ):
         raise ValueError(
             f"values must be real numbers, but holds {kind} entries such as "
             f"{_examples(series)}. Convert them with pandas.to_numeric, or read the "

@@ -26,6 +26,8 @@ def fit(values=VALUES, observed=FLAGS, **options):
         VALUES.astype(np.uint32),
         VALUES.astype(object),
         [Decimal(x) for x in VALUES],
+        [int(VALUES[0]), *map(Decimal, VALUES[1:])],
+        VALUES.astype(">f8"),
         np.ma.masked_array(VALUES),
         pd.array(VALUES, dtype="Int64"),
         pd.Series(VALUES, dtype="Float64"),

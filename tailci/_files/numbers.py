@@ -22,9 +22,10 @@ MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NINES = str.maketrans("012345678", "9" * 9)
 _CURRENCY = re.compile(
     r"[A-Z]{0,2}[$¢£¥\u20a0-\u20c0]|(?<![A-Za-z])(?:kr\.?|zł|Kč|Ft|Fr\.|USD|EUR|GBP|"
-    r"CHF|JPY|CNY|INR|AUD|CAD|NZD|DKK|NOK|SEK|PLN|CZK|BRL|MXN|ZAR|DZD)(?![A-Za-z])"
+    r"CHF|JPY|CNY|INR|AUD|CAD|NZD|DKK|NOK|SEK|PLN|CZK|BRL|MXN|ZAR|HKD|SGD)(?![A-Za-z])"
 )
-_SIGNED = re.compile(r"\((.*)\)|[-−](.*)|(.*)-|\+?(.*)")
+# The last form is positive: in 614,- the dash stands for no cents.
+_SIGNED = re.compile(r"\((.*)\)|[-−](.*)|(.*[^.,])-|\+?(.*?)(?:(?<=[.,])-)?")
 _UNSIGNED = {
     point: re.compile(
         rf"(?=\D?9)(9*|9{{1,3}}([{group} '’])(99\2)*999(\2(999))*)"
@@ -53,13 +54,14 @@ def _plain(text: str) -> str:
 def shape_of(cell: str) -> Shape:
     text = _plain(cell).translate(_NINES).strip()
     currency = _CURRENCY.search(text)
-    signed = _SIGNED.fullmatch(_CURRENCY.sub("", text, count=1).strip())
+    rest = _CURRENCY.sub("", text, count=1).strip()
+    signed = _SIGNED.fullmatch(rest)
     body = signed[signed.lastindex or 0].strip() if signed else ""
     return Shape(
         frozenset(point for point, form in _UNSIGNED.items() if form.fullmatch(body)),
         negative=bool(signed and signed.lastindex != 4),
         currency=currency[0] if currency else "",
-        missing=text.casefold() in MISSING,
+        missing=text.casefold() in MISSING or bool(currency and rest == "-"),
     )
 
 
@@ -75,7 +77,7 @@ def _runs(cells: pd.Series, change: Callable[[str], str]) -> Iterator[list[str]]
 
 
 def parse(
-    cells: pd.Series, decimal: str | None, *, semicolons: bool
+    cells: pd.Series, selected: Array, decimal: str | None, *, semicolons: bool
 ) -> tuple[Array, Array]:
     """Return the numbers (NaN where there is none), and which cells are unreadable."""
     numbers = np.full(len(cells), np.nan)
@@ -85,13 +87,13 @@ def parse(
     numbers[~is_text] = cells[~is_text]
     if is_text.any():
         numbers[is_text], unreadable[is_text] = _parse_text(
-            cells[is_text], decimal, semicolons
+            cells[is_text], selected[is_text], decimal, semicolons
         )
     return numbers, unreadable | np.isinf(numbers)
 
 
 def _parse_text(
-    cells: pd.Series, decimal: str | None, semicolons: bool
+    cells: pd.Series, selected: Array, decimal: str | None, semicolons: bool
 ) -> tuple[Array, Array]:
     known: dict[str, int] = {}
     codes = []
@@ -106,23 +108,22 @@ def _parse_text(
     def having(test: Callable[[Shape], object]) -> Array:
         return np.array([bool(test(shape)) for shape in shapes])[code]
 
-    currencies = {shape.currency for shape in shapes if shape.points} - {""}
+    currencies = {
+        shapes[i].currency for i in np.unique(code[selected]) if shapes[i].points
+    }
+    currencies.discard("")
     if len(currencies) > 1:
         raise ValueError(
             f"The values mix currencies ({', '.join(sorted(currencies))}). "
             "Convert them to one."
         )
-    as_point, as_comma = (
-        having(lambda s: "." in s.points),
-        having(lambda s: "," in s.points),
-    )
-    if decimal is None and as_point.sum() != as_comma.sum():
-        decimal = "." if as_point.sum() > as_comma.sum() else ","
-    decimal = decimal or _settle_decimal(cells[as_point | as_comma], semicolons)
-    readable = as_point if decimal == "." else as_comma
+    currency = "".join(currencies)
+    usable = having(lambda s: s.currency in ("", currency))
+    fits = {p: usable & np.array([p in s.points for s in shapes])[code] for p in ".,"}
+    decimal = decimal or _decimal_mark(cells, fits, semicolons or bool(currency))
+    readable = fits[decimal]
 
     noise = dict.fromkeys(map(ord, "., '’()+−\t\n")) | {ord(decimal): ord(".")}
-    currency, negative = "".join(currencies), having(lambda s: s.negative)
 
     def bare(text: str) -> str:
         text = (text.replace(currency, "") if currency else text).translate(noise)
@@ -131,25 +132,32 @@ def _parse_text(
     numbers = np.full(len(cells), np.nan)
     digits = map(float, chain.from_iterable(_runs(cells[readable], bare)))
     numbers[readable] = np.abs(np.fromiter(digits, float))
-    numbers[negative] *= -1
+    numbers[having(lambda s: s.negative)] *= -1
     return numbers, ~readable & ~having(lambda s: s.missing)
 
 
-def _settle_decimal(cells: pd.Series, semicolons: bool) -> str:
-    """Choose the decimal mark when the shapes fit both, or ask for it."""
-    text = "\n".join(cells)
-    if not re.search(r"\d[.,]\d", text):
-        return "."
-    if below_one := re.search(r"(?<!\d)0([.,])\d", text):
+def _decimal_mark(cells: pd.Series, fits: dict[str, Array], formatted: bool) -> str:
+    """Choose the decimal mark under which more cells are numbers, or ask for it."""
+    mark = max(fits, key=lambda point: fits[point].sum())
+    either = cells[fits["."] & fits[","]]
+    settling = fits[mark].sum() - either.size
+    text = "\n".join(either)
+    if not settling and (below_one := re.search(r"(?<!\d)0([.,])\d", text)):
         return below_one[1]
-    # Three decimals after a point are ordinary, unless something hints at thousands:
-    # semicolons, or padding zeros beside whole numbers that have none.
-    padded = re.search(r"\.\d\d0", text) and not all("." in cell for cell in cells)
-    if "," not in text and not (semicolons or padded):
-        return "."
-    row, cell = next((r, c) for r, c in cells.items() if re.search(r"\d[.,]\d", c))
+    # The cells that fit both ways are whole, or have three digits after one mark.
+    marked = text.count(".") + text.count(",")
+    whole_too = marked < either.size
+    if not marked:
+        return mark
+    if settling:
+        # A few stray decimals do not outweigh a column that looks like thousands.
+        if not (whole_too and text.count(mark) > 20 * settling):
+            return mark
+    elif "," not in text and not (formatted or whole_too):
+        return "."  # three decimals throughout, as programs write them
+    row, cell = next((r, c) for r, c in either.items() if re.search(r"\d[.,]\d", c))
     raise ValueError(
         f"The numbers are ambiguous: in {cell.strip()!r} (row {row}) the mark could "
-        "separate thousands or decimals, and no other cell settles it. Give the "
-        "decimal mark with --decimal . or --decimal ,"
+        "separate thousands or decimals, and the other cells do not settle it. Give "
+        "the decimal mark with --decimal . or --decimal ,"
     )

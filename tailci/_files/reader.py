@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +14,15 @@ import pandas as pd
 from .._checks import check_choice
 from .._sample import Array
 from . import columns, numbers, totals
+from .header import column_names, value_column
 from .source import as_utf8, decompressed, read_bytes
-from .table import Table, header_row, key, numeric_columns, text_table, workbook_table
+from .table import Table, key, text_table
+from .workbook import workbook_table
+
+_TOO_MANY_CELLS = (
+    "Row {} has more cells than there are columns. A number with a comma in it must be "
+    "quoted; or else set --delimiter."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,7 +121,7 @@ def read_sample(
         raise ValueError("value, observed and censored must be names of columns.")
     if isinstance(where, Mapping):
         where = [f"{name}={label}" for name, label in where.items()]
-    filters = [where] if isinstance(where, str) else list(where)
+    filters = [where] if isinstance(where, str) else [str(w) for w in where or ()]
     requests = [text for text in (value, status, *filters) if text is not None]
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
@@ -126,23 +134,23 @@ def read_sample(
     )
     del content
     try:
-        names, start = _column_names(table, requests, notes)
+        names, start = column_names(table, requests, notes)
         conditions = [columns.choose(names, text) for text in filters]
         flag = None if status is None else columns.choose(names, status)
         others = [*conditions, *([flag] if flag else [])]
-        chosen = _value_column(table, names, start, value, others)
+        chosen = value_column(table, names, start, value, others)
     except ValueError as error:
         raise ValueError(" ".join([str(error), *notes])) from None
     if any(condition.label is None for condition in conditions):
         raise ValueError("--where takes COL=VALUE.")
 
     cells = _cells(table, start, len(names), {c.column for c in (chosen, *others)})
-    values, unreadable = numbers.parse(
-        cells[chosen.column], decimal, semicolons=table.delimiter == ";"
-    )
     selected = np.ones(len(cells), bool)
     for condition in conditions:
         selected &= columns.matching(cells[condition.column], condition)
+    values, unreadable = numbers.parse(
+        cells[chosen.column], selected, decimal, semicolons=table.delimiter == ";"
+    )
     if (bad := cells.loc[unreadable & selected, chosen.column]).size:
         raise ValueError(
             f"Row {bad.index[0]}: {bad.iloc[0]!r} in column {chosen.name!r} cannot be "
@@ -186,59 +194,32 @@ def _table(
     delimiter = "\t" if delimiter in ("tab", "\\t") else delimiter
     if delimiter is not None and (len(delimiter.encode()) != 1 or delimiter in '"\r\n'):
         raise ValueError(f"--delimiter takes one character, or tab; got {delimiter!r}.")
-    return text_table(as_utf8(content, encoding, words, notes), delimiter, decimal)
-
-
-def _column_names(
-    table: Table, requests: list[str], notes: list[str]
-) -> tuple[list[str], int]:
-    """Return the names, and the number of rows above the data."""
-    filled = [row for row in table.head if any(map(key, row))]
-    if not filled:
-        raise ValueError("The input is empty.")
-    header = header_row(table.head, [*requests, *(r.split("=")[0] for r in requests)])
-    if header is None:
-        return [str(i + 1) for i in range(len(filled[0]))], 0
-    if table.head[header] is not filled[0]:
-        notes.append(f"The header is row {header + 1}; the rows above it were skipped.")
-    return [str(name).strip() for name in table.head[header]], header + 1
-
-
-def _value_column(
-    table: Table,
-    names: list[str],
-    start: int,
-    value: str | None,
-    others: list[columns.Choice],
-) -> columns.Choice:
-    if value is not None:
-        return columns.choose(names, value, labels=False)
-    free = [i for i in range(len(names)) if i not in {other.column for other in others}]
-    if len(free) > 1:
-        free = [i for i in numeric_columns(table.head[start:]) if i in free]
-    if len(free) != 1:
-        raise ValueError(
-            "Name the column of values with --value. The columns are "
-            f"{columns.listing(names)}."
-        )
-    return columns.Choice(free[0], names[free[0]], None)
+    text = as_utf8(content, encoding, words, notes)
+    return text_table(text, delimiter, decimal, len(requests), notes)
 
 
 def _cells(table: Table, start: int, width: int, needed: set[int]) -> pd.DataFrame:
     """Keep the needed columns of the rows that are not blank, and a mark for totals."""
+    _check_split_numbers(table, start, width)
     kept = []
     for chunk in table.chunks:
         chunk = chunk.loc[start + 1 :]
         filled = chunk.to_numpy() != ""
         for row, spill in chunk.iloc[filled[:, width:].any(axis=1), width:].iterrows():
             if any(map(key, spill)):
-                raise ValueError(
-                    f"Row {row} has more cells than there are columns. A number "
-                    "with a comma in it must be quoted; or else set --delimiter."
-                )
+                raise ValueError(_TOO_MANY_CELLS.format(row))
         chunk = chunk.iloc[filled.any(axis=1), :width]
         kept.append(chunk[sorted(needed)].assign(total=totals.labelled(chunk)))
     return pd.concat(kept)
+
+
+def _check_split_numbers(table: Table, start: int, width: int) -> None:
+    """Catch 1,234 read as two cells, even where the cell pushed out is empty."""
+    rows = table.head[start:]
+    if table.delimiter == "," and any(len(row) == width for row in rows):
+        for number, row in enumerate(rows, start + 1):
+            if len(row) > width and re.search(r"\b\d{1,3},\d{3}\b", ",".join(row)):
+                raise ValueError(_TOO_MANY_CELLS.format(number))
 
 
 def _totals(values: Array, has_label: pd.Series, notes: list[str]) -> Array:

@@ -121,6 +121,7 @@ def _code_page(content: bytes, expected: Iterable[str]) -> str:
     if not re.search(rb"[\x80-\xff]{4}", sample):
         guesses.insert(0, "cp1252")
     words = [word.strip().casefold() for word in expected if not word.isascii()]
+    words += ["zł", "kč"]  # currency signs that only one code page spells right
     return max(
         guesses + _CODE_PAGES,
         key=lambda page: sum(

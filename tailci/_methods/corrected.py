@@ -138,8 +138,6 @@ def choose_k(sample: SortedSample) -> Array:
     past_bump = (nearby & (slope > _BUMP_SLOPE)[..., None, :]).any(axis=-1)
     flat = (np.abs(slope) <= _SLOPE_LIMIT) & ~past_bump
     smallest_usable = np.where(np.isfinite(fit.s0), grid, grid[..., :1]).min(axis=-1)
-    chosen = np.maximum(np.where(flat, grid, 0).max(axis=-1), smallest_usable)[
-        ..., None
-    ]
+    chosen = np.maximum(np.where(flat, grid, 0).max(axis=-1), smallest_usable)
     # In a batch, a sample that is too small gets a k with no answer.
-    return np.where(most < _SMALLEST_CHOICE, 1, chosen)
+    return np.where(most < _SMALLEST_CHOICE, 1, chosen[..., None])

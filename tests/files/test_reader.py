@@ -1,5 +1,6 @@
 import gzip
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -11,6 +12,8 @@ from tailci._files import source
 
 VALUES = [1234567.5, 12.25, 980.0, 45000.75, 3100.0, 7.5, 220.5, 15000.0]
 OBSERVED = [True, True, False, True, False, True, True, True]
+MANY = "id,loss\n" + "".join(f"a,{i * i}\n" for i in range(11, 31))
+MANY_SUM = sum(i * i for i in range(11, 31))
 NAMES = {"value": "loss", "observed": "closed"}
 
 
@@ -61,6 +64,13 @@ SAME_AS_CLEAN = {
     "thousands": text('"${:,.2f}"'.format),
     "spaced thousands": text(lambda x: f"{x:,}".replace(",", "\u202f")),
     "swiss": text(lambda x: f"CHF {x:,}".replace(",", "'")),
+    "dash for no cents": text(lambda x: european(x).replace(",00", ",-"), sep=";"),
+    "zloty": text(lambda x: f"{european(x)} zł", sep=";").encode("cp1250"),
+    "quoted semicolons": re.sub(r"c(\d)", r'"a;\1"', text()),
+    "total in whole units": text() + f"All,{round(sum(VALUES))},\n",
+    "subtotals above their groups": text()
+    .replace("c0", f"Total_A,{sum(VALUES[:3])},\nc0")
+    .replace("c3", f"Total_B,{sum(VALUES[3:])},\nc3"),
     "exponents": text("{:.8E}".format),
     "titles": 'Claims, all lines\n"as of",2024\n\n' + text(),
     "title that is the column's name": "Loss,,\n" + text(),
@@ -74,6 +84,7 @@ SAME_AS_CLEAN = {
     "labelled total": text() + f"Total,{sum(VALUES)},\n",
     "rounded total": text() + f"Grand total,{sum(VALUES) + 0.01},6\n",
     "unlabelled total": text() + f",{sum(VALUES)},\n",
+    "total twice": text().replace("c0", f",{sum(VALUES)},\nc0") + f",{sum(VALUES)},\n",
     "total on top": text().replace("c0", f"All,{sum(VALUES)},1\nc0"),
     "subtotals": text().replace("c3", f"Subtotal,{sum(VALUES[:3])},\nc3")
     + f"Subtotal,{sum(VALUES[3:])},\nTotal,{sum(VALUES)},\n",
@@ -124,6 +135,16 @@ def test_columns_without_names_or_options():
 def test_names_in_legacy_code_pages(page, name):
     content = text(header=("id", name, "closed")).encode(page)
     assert read(content, value=name.upper()).values.tolist() == VALUES
+
+
+def test_layouts_that_could_pass_for_others():
+    pairs = "Paid,Open\n1022,0\n614,1\n801,0\n3559\n"
+    assert read(pairs, value="paid").values.tolist() == [1022, 614, 801, 3559]
+    assert read("Year,2023\nClaim,Paid\na,5\nb,7\n").values.tolist() == [5, 7]
+    assert read("Claim,2023\na,5\nb,7\n", value="2023").values.tolist() == [5, 7]
+    assert read("x,c\n$1,us\n€2,eu\n", where="c=eu").values.tolist() == [2]
+    assert "stray quote" in str(read('x,note\n1,"big\n2,\n3,"big\n5,\n', value="x"))
+    assert read(text(), **NAMES).notes == read(text().strip(), **NAMES).notes == ()
 
 
 def test_signs():
@@ -195,11 +216,28 @@ def test_ambiguity_is_settled_by_the_option_named():
         ),
         (text(), {**NAMES, "where": "id=c99"}, "No row has 'c99'"),
         (text(), {**NAMES, "where": "id"}, "COL=VALUE"),
-        (text() + "Total,9999999,\n", NAMES, "Row 10 is labelled like a total"),
+        (text() + "Total,9999999,\n", NAMES, "Row 10 looks like a total"),
         ("x\n$1\n€2\n", {}, "mix currencies"),
         ("a;b\n1.234;x\n2.500;y\n", {"value": "a"}, "ambiguous"),
         ("950\n1.200\n2.345\n", {}, "ambiguous"),
         ("12,1\n15,0\n", {}, "--delimiter"),
+        ("12,2010\n15,2011\n", {"value": "1"}, "--delimiter"),
+        ("x\n1.022 €\n18.002 €\n", {}, "ambiguous"),
+        ("x\n614\n12,50\n" + "1,022\n" * 30, {}, "ambiguous"),
+        ("id,paid\n1,R 500\n2,R 614\n3,R 900\n", {}, "--value"),
+        ("paid\nl200.50\n100\n250\n", {}, "Row 2: 'l200.50'"),
+        (
+            "id,paid,note\na,137,296.00,\nb,614.15,\n",
+            {"value": "paid"},
+            "Row 2 has more",
+        ),
+        (MANY + f"Total,{MANY_SUM}\nMax,900\n", {}, "Row 23 looks like a total"),
+        (MANY + f",{MANY_SUM}\nCount,20\n", {}, "Row 22 looks like a total"),
+        (
+            MANY + f"2020,{MANY_SUM}\nb,7\nc,8\n2021,15\n,{MANY_SUM + 15}\n",
+            {},
+            "looks like",
+        ),
         ("", {}, "empty"),
         ("loss\n", {}, "No row with a value"),
         (b"\xd0\xcf\x11\xe0\0\0\0\1\2\3\4\5", {}, "neither text nor"),
