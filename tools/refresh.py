@@ -1,11 +1,14 @@
 """Re-execute notebooks and store their outputs: all of the book's, or those named."""
 
+import base64
 import sys
 import time
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
+
+README_FIGURE = "fig-move-beta"
 
 
 def refresh(path: Path) -> None:
@@ -21,6 +24,13 @@ def refresh(path: Path) -> None:
         "pygments_lexer": "ipython3",
     }
     nbformat.write(notebook, path)
+    for cell in notebook.cells:
+        if (
+            cell.metadata.get("mystnb", {}).get("figure", {}).get("name")
+            == README_FIGURE
+        ):
+            image = base64.b64decode(cell.outputs[-1].data["image/png"])
+            path.with_name("coverage.png").write_bytes(image)
 
 
 if __name__ == "__main__":
