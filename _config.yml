@@ -41,7 +41,7 @@ sphinx:
   config:
     autodoc_typehints: none
     bibtex_reference_style: author_year
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false
     napoleon_use_rtype: false
     nb_execution_raise_on_error: true
