@@ -55,11 +55,12 @@ def load_plotly(
         app.add_js_file("slider.js")
 
 
-def drop_thebe(app: Sphinx) -> None:
-    # Jupyter Book registers Thebe's script twice, an error on every page. It is unused.
-    app.registry.js_files[:] = [
-        script for script in app.registry.js_files if "thebe" not in str(script).lower()
-    ]
+def drop_thebe(
+    app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any
+) -> None:
+    # Jupyter Book loads Thebe's script twice, an error on every page. It is unused.
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}"]
 
 
 def adapt_to_print(app: Sphinx, doctree: nodes.document, _: str) -> None:
@@ -80,7 +81,7 @@ def adapt_to_print(app: Sphinx, doctree: nodes.document, _: str) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_css_file("book.css")
     app.connect("config-inited", configure)
-    app.connect("builder-inited", drop_thebe, priority=0)
+    app.connect("html-page-context", drop_thebe)
     app.connect("doctree-read", note_stored_outputs)
     app.connect("doctree-resolved", adapt_to_print)
     app.connect("html-page-context", load_plotly)
