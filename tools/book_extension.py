@@ -74,8 +74,11 @@ def adapt_to_print(app: Sphinx, doctree: nodes.document, _: str) -> None:
         ):
             cell.parent.remove(cell)
     for table in doctree.findall(nodes.table):
-        if len(list(table.findall(nodes.row))) > 12:
-            table["classes"].append("longtable")
+        if len(rows := list(table.findall(nodes.row))) > 12:
+            # A table that breaks wraps its text only in columns of given width.
+            table["classes"] += ["longtable", "colwidths-given"]
+            for i, column in enumerate(table.findall(nodes.colspec)):
+                column["colwidth"] = 4 + min(40, max(len(r[i].astext()) for r in rows))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
